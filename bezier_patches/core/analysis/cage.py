@@ -21,7 +21,7 @@ def _cage_joins(surface: Surface, merge_distance: float, uniform: bool) -> Joins
     topology, every = topology_of(surface, merge_distance), np.ones(len(surface), bool)
     if uniform:
         return find_joins(surface, every, np.full(4 * len(surface), topology.distance))
-    return find_joins(surface, every, topology.scales.reach(merge_distance), distinct=topology.joins.kept)
+    return find_joins(surface, every, topology.scales.weld_distances(merge_distance), distinct=topology.joins.kept)
 
 
 class Cage:

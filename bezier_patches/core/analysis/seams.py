@@ -18,7 +18,7 @@ from .continuity import CLASSES, classify, classify_stretches
 
 KINDS = ("open", "pole", "near miss", *CLASSES, "unused")
 #: Open sides are a near miss within this share of the bounding diagonal, or ten merge distances.
-#: Those of a narrow patch must also be within ten times its own reach.
+#: Those of a narrow patch must also be within ten times its own weld distance.
 NEAR_MISS = 1e-3
 
 
@@ -176,11 +176,11 @@ def _junctions(surface: Surface, found: Junctions, kinds: Array) -> tuple[Juncti
 def _near_misses(surface: Surface, topology: Topology, merge_distance: float, kinds: Array) -> tuple[NearMiss, ...]:
     sides = Sides(surface)
     farthest = max(NEAR_MISS * surface.diagonal, 10 * topology.distance)
-    reach = np.minimum(10 * max(merge_distance, MERGE_DISTANCE) * topology.scales.local, farthest)
+    within = np.minimum(10 * max(merge_distance, MERGE_DISTANCE) * topology.scales.local, farthest)
     loose = kinds == "open"
     if topology.joins.junctions:
         loose[topology.joins.junctions.side] = False
-    a, b = close_sides(sides, np.flatnonzero(loose), reach)
+    a, b = close_sides(sides, np.flatnonzero(loose), within)
     once = np.unique(pair_keys(a, b), return_index=True)[1]
     a, b = a[once], b[once]
     gaps, extents = sides.gaps(a, b).min(axis=0), sides.extents()

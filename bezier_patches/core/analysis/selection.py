@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry import Surface
-from ..meshing import Mesh, Patchwork, cells_of
+from ..meshing import FaceList, Mesh, cells_of
 from ..topology import Joins, topology_of
 from .seams import seam_report
 
@@ -32,7 +32,7 @@ def _stretches_of_edges(mesh: Mesh, joins: Joins) -> tuple[Array, Array]:
     junctions, cells = joins.junctions, cells_of(mesh)
     assert junctions is not None
     uvs, poles = cells.corner_uvs(np.float64), joins.poles.reshape(-1, 4)
-    faces = Patchwork(cells.flips, poles, mesh.face_starts, mesh.face_patches, mesh.corner_vertices, uvs)
+    faces = FaceList(cells.flips, poles, mesh.face_starts, mesh.face_patches, mesh.corner_vertices, uvs)
     (corners, sides), (first, second) = faces.rim, faces.rim_edges
     edges, sides = mesh.corner_edges[corners[first]], sides[first]
     middles = (uvs[corners[first], sides % 2] + uvs[corners[second], sides % 2]) / 2

@@ -11,8 +11,8 @@ from ..geometry import Surface, points_and_normals_at, side_parameters, sides_at
 from ..graph import components, renumbered
 from ..topology import Joins
 from .chains import Chains, Samples, chains_of
+from .face_list import FaceList, centre_poles, shaded
 from .mesh import Mesh, cells_of
-from .patchwork import Patchwork, centre_poles, shaded
 
 #: How far a vertex may slide along its side to meet another, as a share of its edges. Sliding spares thin faces, but
 #: lengthens others, for which a tolerance leaves hardly any room.
@@ -32,7 +32,7 @@ class _Rings(NamedTuple):
 def close_junctions(surface: Surface, mesh: Mesh, joins: Joins, wedged: Array) -> Mesh:
     assert joins.junctions is not None
     flips, poles, uvs = cells_of(mesh).flips, joins.poles.reshape(-1, 4), cells_of(mesh).corner_uvs(np.float64)
-    cells = Patchwork(flips, poles, mesh.face_starts, mesh.face_patches, mesh.corner_vertices, uvs)
+    cells = FaceList(flips, poles, mesh.face_starts, mesh.face_patches, mesh.corner_vertices, uvs)
     chosen = np.isin(cells.rim[1], joins.junctions.side)
     corners, sides = (column[chosen] for column in cells.rim)
     keys, sample = np.unique(sides + 1j * uvs[corners, sides % 2], return_inverse=True)
@@ -69,7 +69,7 @@ def close_junctions(surface: Surface, mesh: Mesh, joins: Joins, wedged: Array) -
     return shaded(surface, spliced, positions, normals, mesh.deviation)
 
 
-def _rings(cells: Patchwork, vertices: Array, chains: Chains, chosen: Array, places: Array) -> _Rings:
+def _rings(cells: FaceList, vertices: Array, chains: Chains, chosen: Array, places: Array) -> _Rings:
     """`chosen` and `places` say of the `rim` which are at a junction, and where in the chains."""
     first, second = cells.rim_edges
     longer = chosen[first] & (np.abs(places[second] - places[first]) > 1)
@@ -127,9 +127,7 @@ def _parts(rings: _Rings, starred: Array) -> tuple[Array, Array]:
     return ring[wanted], parts[wanted]
 
 
-def _spliced(
-    cells: Patchwork, vertices: Array, faces: Array, sizes: Array, new_vertices: Array, uvs: Array
-) -> Patchwork:
+def _spliced(cells: FaceList, vertices: Array, faces: Array, sizes: Array, new_vertices: Array, uvs: Array) -> FaceList:
     """The cells with new faces of these sizes in the place of the `faces` (N,), ascending, that they are parts of."""
     counts = np.maximum(np.bincount(faces, minlength=len(cells.patches)), 1)
     replaced = np.zeros(len(counts), bool)
@@ -141,4 +139,4 @@ def _spliced(
     all_vertices[fresh], all_vertices[~fresh] = new_vertices, vertices[stays]
     all_uvs[fresh], all_uvs[~fresh] = uvs.view(complex)[:, 0], cells.uvs.view(complex)[:, 0][stays]
     starts, patches = offsets(all_sizes).astype(np.int32), cells.patches.repeat(counts)
-    return Patchwork(cells.flips, cells.poles, starts, patches, all_vertices, all_uvs.view(float).reshape(-1, 2))
+    return FaceList(cells.flips, cells.poles, starts, patches, all_vertices, all_uvs.view(float).reshape(-1, 2))

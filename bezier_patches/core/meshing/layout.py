@@ -110,7 +110,7 @@ class Layout:
             (joins.leader, leader_type),
             (joins.backward, "?"),
             (self._switches, "?"),
-            (sampling.knots, "<f8"),
+            (sampling.sample_parameters, "<f8"),
             (sampling.starts, "<i8"),
         ]
         data = b"".join(np.asarray(part, dtype).tobytes() for part, dtype in parts if part is not None)
@@ -147,7 +147,7 @@ class Layout:
         out = np.empty(at[-1], dtype)
         for patches, template in self.batches:
             target = windows(out, template.corner_count)
-            if self.sampling.knots is None:
+            if self.sampling.sample_parameters is None:
                 target[at[patches]] = template.at_corners(grids(patches)[0])
                 continue
             points = np.arange((template.nu + 1) * (template.nv + 1))
@@ -231,6 +231,6 @@ class Layouts:
         self, joins: Joins, sampling: Sampling, flips: Array, wedged: Array, *, triangles: bool, whole: bool
     ) -> Layout:
         make = partial(Layout, joins, sampling, flips, wedged, self._templates, triangles=triangles, whole=whole)
-        if sampling.knots is not None:
+        if sampling.sample_parameters is not None:
             return make()
         return self._last.get((joins, sampling.counts.tobytes(), flips.tobytes(), triangles, whole), make)

@@ -10,8 +10,8 @@ from ..geometry import Surface, points_and_normals_at
 from ..sampling import Tolerance
 from ..topology import Topology
 from ..triangulating import triangulate
+from .face_list import FaceList, centre_poles, shaded
 from .mesh import Mesh
-from .patchwork import Patchwork, centre_poles, shaded
 from .vertices import Progress
 
 
@@ -41,6 +41,6 @@ def triangulated(
     uvs = np.ascontiguousarray(nodes.uv.T).take(corners, axis=0)
     centre_poles(uvs, patches, poles)
     starts = np.arange(0, corners.size + 1, 3, dtype=np.int32)
-    cells = Patchwork(flips, poles, starts, patches, vertices, uvs.reshape(-1, 2))
+    cells = FaceList(flips, poles, starts, patches, vertices, uvs.reshape(-1, 2))
     positions, normals = (np.ascontiguousarray(each.T, dtype) for each in (points, normals))
     return shaded(surface, cells, positions, normals, deviation)

@@ -41,7 +41,7 @@ def evaluate_layout(
     done, few = 0, []
     for patches in _alike(surface, layout):
         nu, nv = layout.sampling.counts[patches[0]]
-        if layout.sampling.knots is not None and not layout.whole and len(patches) * nu * nv < _FEW_CELLS:
+        if layout.sampling.sample_parameters is not None and not layout.whole and len(patches) * nu * nv < _FEW_CELLS:
             few.append(patches)
             continue
         for part in blocks(len(patches), 2 * (nu + nv + 2)):
@@ -54,7 +54,7 @@ def evaluate_layout(
                 positions[layout.rim.vertices[slots]] = points.transpose(1, 2, 0)
                 slot_normals[:, slots] = directions * sign[:, None]
                 u, v = u[:, 1:-1], v[:, 1:-1]
-            fine = sparse and not layout.whole and layout.sampling.knots is None and min(nu, nv) >= FINE
+            fine = sparse and not layout.whole and layout.sampling.sample_parameters is None and min(nu, nv) >= FINE
             fill = _fill_sparsely if fine else _fill_grids
             for count in fill(positions, normals, layout.vertex_starts[ks], nets, sign, u, v):
                 done += count
@@ -71,14 +71,14 @@ def _fill_scattered(
     positions: Array, normals: Array, slot_normals: Array, surface: Surface, layout: Layout, patches: Array
 ) -> None:
     """Write the rims and the grids of patches of any shapes at once."""
-    counts, knots, starts = layout.sampling.counts, layout.sampling.knots, layout.sampling.starts
-    assert knots is not None and starts is not None
+    counts, parameters, starts = layout.sampling.counts, layout.sampling.sample_parameters, layout.sampling.starts
+    assert parameters is not None and starts is not None
     run, step = ragged(np.tile(counts[patches] + 1, 2).reshape(-1))
     owner, side = patches[run // 4], run % 4
-    on_rim = side_parameters(side, knots[starts[owner, side % 2] + step])
+    on_rim = side_parameters(side, parameters[starts[owner, side % 2] + step])
     run, place = ragged((counts[patches] - 1).prod(axis=1))
     patch = patches[run]
-    inside = knots[starts[patch].T + 1 + np.divmod(place, counts[patch, 1] - 1)]
+    inside = parameters[starts[patch].T + 1 + np.divmod(place, counts[patch, 1] - 1)]
 
     every = np.append(owner, patch)
     points, directions = points_and_normals_at(surface, every, np.concatenate([on_rim, inside], axis=1).T)

@@ -4,7 +4,7 @@ A cell lies between neighbouring samples, and its deviation is its distance from
 how close samples must be, `survey` measures the cells (`screening` settles the easy ones), and `adaptive` corrects.
 """
 
-from .adaptive import knots_for, sample_to_tolerance
+from .adaptive import parameters_for, sample_to_tolerance
 from .density import FASTEST_TURN, REMEDY, own_densities
 from .deviation import ALONG, CLOSE_ENOUGH, line_peaks, triangle_peaks, with_margin
 from .projection import Charts, project
@@ -26,9 +26,9 @@ __all__ = [
     "Reach",
     "Sampling",
     "Tolerance",
-    "knots_for",
     "line_peaks",
     "own_densities",
+    "parameters_for",
     "project",
     "sample_to_tolerance",
     "triangle_peaks",

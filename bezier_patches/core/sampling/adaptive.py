@@ -13,7 +13,7 @@ from .sampling import Sampling
 from .survey import Survey
 from .tolerance import Tolerance
 
-#: In these first rounds a loop's knots slide, with this much to spare. Afterwards failing segments are
+#: In these first rounds a loop's samples slide, with this much to spare. Afterwards failing segments are
 #: only cut, which costs more faces but cannot undo what passed.
 _SLIDING_MARGINS = (1.01, 1.015, 1.025, 1.04)
 _MAX_ROUNDS = 40
@@ -35,11 +35,11 @@ def sample_to_tolerance(
     counts = np.rint(density.mean(axis=1)).astype(np.int64)
     if head_start and counts[loops.of].prod(axis=1).sum() > _MANY_CELLS:
         counts = np.rint(_HEAD_START * counts).astype(np.int64)
-    knots = knots_for(density, counts, loops.symmetric)
+    parameters = parameters_for(density, counts, loops.symmetric)
 
     errors = np.zeros(len(surface))
     changed = np.ones(len(surface), bool)
-    sampling = Sampling.along_loops(loops, counts, knots)
+    sampling = Sampling.along_loops(loops, counts, parameters)
     for attempt in range(_MAX_ROUNDS):
         survey = Survey(surface, sampling, np.flatnonzero(changed), tolerance)
         errors[changed] = survey.worst[changed]
@@ -54,16 +54,16 @@ def sample_to_tolerance(
             needs = np.ceil(needs)
         finer = np.maximum(np.ceil(np.add.reduceat(needs, offsets(counts)[:-1]) - 1e-9), counts).astype(np.int64)
         _check_size(finer, loops, tolerance)
-        moved = _spread(counts, knots, needs, finer, loops.symmetric)
-        moved[~failing.repeat(finer + 1)] = knots[~failing.repeat(counts + 1)]
-        counts, knots = finer, moved
-        sampling = Sampling.along_loops(loops, counts, knots)
+        moved = _spread(counts, parameters, needs, finer, loops.symmetric)
+        moved[~failing.repeat(finer + 1)] = parameters[~failing.repeat(counts + 1)]
+        counts, parameters = finer, moved
+        sampling = Sampling.along_loops(loops, counts, parameters)
         changed = failing[loops.of[:, 0]] | failing[loops.of[:, 1]]
     raise ValueError(f"the tolerance {tolerance.amount:g} is finer than the coordinates can hold: {REMEDY}")
 
 
-def knots_for(density: Array, counts: Array, symmetric: Array) -> Array:
-    """`counts[k] + 1` knots for each row of densities (L, K), laid end to end."""
+def parameters_for(density: Array, counts: Array, symmetric: Array) -> Array:
+    """`counts[k] + 1` sample parameters for each row of densities (L, K), laid end to end."""
     bins = density.shape[1]
     edges = np.tile(np.arange(bins + 1) / bins, len(counts))
     return _spread(np.full(len(counts), bins), edges, density.reshape(-1), counts, symmetric)
@@ -85,15 +85,15 @@ def _loop_needs(survey: Survey, loops: Loops, counts: Array, measured: Array) ->
     return maxima(segments, np.concatenate([needs, needs[both]]), first[-1])
 
 
-def _spread(counts: Array, knots: Array, needs: Array, wanted: Array, symmetric: Array) -> Array:
-    """New knots, `wanted[k] + 1` for loop k, that share out evenly the needs of its `counts[k]` segments."""
+def _spread(counts: Array, parameters: Array, needs: Array, wanted: Array, symmetric: Array) -> Array:
+    """New parameters, `wanted[k] + 1` for loop k, that share out evenly the needs of its `counts[k]` segments."""
     first = offsets(counts)
     loop, place = ragged(wanted + 1)
     running = np.concatenate([[0], np.cumsum(needs / np.add.reduceat(needs, first[:-1]).repeat(counts))])
     target = running[first[loop]] + place / wanted[loop] * np.diff(running[first])[loop]
     segment = np.clip(np.searchsorted(running, target, "right") - 1, first[loop], first[loop + 1] - 1)
     share = (target - running[segment]) / (running[segment + 1] - running[segment])
-    spread = knots[segment + loop] * (1 - share) + knots[segment + loop + 1] * share
+    spread = parameters[segment + loop] * (1 - share) + parameters[segment + loop + 1] * share
     spread[place == 0], spread[place == wanted[loop]] = 0, 1
     mirror = np.arange(len(loop)) + wanted[loop] - 2 * place
     return np.where(symmetric[loop], (spread + 1 - spread[mirror]) / 2, spread)

@@ -31,9 +31,9 @@ class Survey:
     """
 
     def __init__(self, surface: Surface, sampling: Sampling, patches: Array, tolerance: Tolerance) -> None:
-        assert sampling.knots is not None and sampling.starts is not None
+        assert sampling.sample_parameters is not None and sampling.starts is not None
         self._surface, self._sampling, self._tolerance = surface, sampling, tolerance
-        self._intervals, self._first_knots = windows(sampling.knots, 2), sampling.starts
+        self._intervals, self._first_parameters = windows(sampling.sample_parameters, 2), sampling.starts
         self._reach = Reach(surface)
         self.starts = offsets(sampling.counts.reshape(-1))
         self.needs = np.zeros(self.starts[-1])
@@ -84,7 +84,8 @@ class Survey:
         return np.stack([np.full(len(i), patch), i, j])
 
     def _measure(self, patch: Array, i: Array, j: Array) -> None:
-        u, v = self._intervals[self._first_knots[patch, 0] + i], self._intervals[self._first_knots[patch, 1] + j]
+        first = self._first_parameters[patch]
+        u, v = self._intervals[first[:, 0] + i], self._intervals[first[:, 1] + j]
         widths = np.stack([u[:, 1] - u[:, 0], v[:, 1] - v[:, 0]])
         span = self._reach.spans(patch, u, v)
         lattices = self._reach.lattices(span)

@@ -54,7 +54,7 @@ class Panels(NamedTuple):
 
 
 class _Contacts(NamedTuple):
-    """Where sides lie on each other at a steady pace, each from both sides."""
+    """Where sides lie on each other with proportional parameters, each from both sides."""
 
     side: Array  # (2, N) its own, and the other
     span: Array  # (2, N, 2) the same two points on each, ascending on its own

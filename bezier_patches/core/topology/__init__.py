@@ -1,8 +1,8 @@
 """A surface in; how its patches connect out.
 
-Sides within reach of each other join in a seam, and a side that is one point is a pole. At a junction,
-sides that no seam joins lie along parts of one another. A shell is a connected
-set of patches. A loop is a chain of patch directions that must be sampled alike for there to be no cracks.
+Sides within each other's weld distance join in a seam, and a side that is one point is a pole. At a junction,
+sides that no seam joins lie along parts of one another. A shell is a connected set of patches.
+A loop is a chain of patch directions that must be sampled alike for there to be no cracks.
 """
 
 from .curves import between, lengths

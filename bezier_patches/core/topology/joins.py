@@ -21,13 +21,13 @@ from ..geometry import (
 )
 from ..graph import all_apart, components, graded_matches, renumbered, signed_components
 from .junctions import Junctions
-from .reach import rounding_of
+from .weld_distance import rounding_of
 
 #: Two seams are distinct if they are this many times as far apart as the sides of either.
 _DISTINCT = 10
 #: More sides than this on one curve are not searched for distinct seams, which compares every pair.
 _CROWD = 32
-#: Within this share of their reach two patches are one, even if one lies over the other.
+#: Within this share of their weld distance two patches are one, even if one lies over the other.
 _COINCIDENT = 0.01
 
 
@@ -106,34 +106,36 @@ class Joins:
 
 
 def find_joins(
-    surface: Surface, kept: Array, reach: Array, likely: Joins | None = None, distinct: Array | None = None
+    surface: Surface, kept: Array, weld_distances: Array, likely: Joins | None = None, distinct: Array | None = None
 ) -> Joins:
-    """Join the sides of the kept patches that stay within each other's `reach` (4P,) all along.
+    """Join the sides of the kept patches that stay within each other's `weld_distances` (4P,) all along.
 
     If the `likely` joins prove to be the answer, they are returned, with all that is already known of them.
     Seams between `distinct` patches (P,) stay apart from other such seams that are merely near.
     """
     sides = Sides(surface)
-    poles = (sides.extents() <= reach) & kept.repeat(4)
+    poles = (sides.extents() <= weld_distances) & kept.repeat(4)
     if likely and np.array_equal(kept, likely.kept) and np.array_equal(poles, likely.poles):
         followers, leaders = likely.followers, likely.leader[likely.followers]
-        close = sides.gaps(followers, leaders) <= np.minimum(reach[followers], reach[leaders])
+        close = sides.gaps(followers, leaders) <= np.minimum(weld_distances[followers], weld_distances[leaders])
         backward = likely.backward[followers]
         still = not likely.folded.any() and np.array_equal(close, [~backward, backward])
-        if still and likely.sharing.max() < 4 and all_apart(sides.keys(likely.curves), reach.max()):
+        if still and likely.sharing.max() < 4 and all_apart(sides.keys(likely.curves), weld_distances.max()):
             return likely
-    leader = components(len(poles), *close_sides(sides, np.flatnonzero(~poles & kept.repeat(4)), reach))
+    leader = components(len(poles), *close_sides(sides, np.flatnonzero(~poles & kept.repeat(4)), weld_distances))
     if distinct is not None:
-        leader = _part_seams(sides, leader, distinct.repeat(4), reach, rounding_of(surface))
+        leader = _part_seams(sides, leader, distinct.repeat(4), weld_distances, rounding_of(surface))
     followers = np.flatnonzero(leader != np.arange(len(leader)))
     along, against = sides.gaps(followers, leader[followers])
     backward, folded = np.zeros((2, len(leader)), bool)
     backward[followers] = against < along
-    folded[followers] = np.maximum(along, against) <= np.minimum(reach[followers], reach[leader[followers]])
+    folded[followers] = np.maximum(along, against) <= np.minimum(
+        weld_distances[followers], weld_distances[leader[followers]]
+    )
     return Joins(kept, poles, leader, backward, folded)
 
 
-def _part_seams(sides: Sides, leader: Array, distinct: Array, reach: Array, rounding: float) -> Array:
+def _part_seams(sides: Sides, leader: Array, distinct: Array, weld_distances: Array, rounding: float) -> Array:
     """The leaders once seams that only run side by side, as on the two faces of a thin wall, are told apart."""
     sharing = np.bincount(leader, minlength=len(leader))[leader]
     crowded = np.flatnonzero((sharing >= 4) & (sharing <= _CROWD))
@@ -148,25 +150,27 @@ def _part_seams(sides: Sides, leader: Array, distinct: Array, reach: Array, roun
     for side, other in ((a, b), (b, a)):
         np.minimum.at(nearest, side[distinct[other]], gaps[distinct[other]])
     allowed = np.maximum(_DISTINCT * np.maximum(nearest[a], nearest[b]), rounding)
-    linked = gaps <= np.minimum(allowed, np.minimum(reach[a], reach[b]))
+    linked = gaps <= np.minimum(allowed, np.minimum(weld_distances[a], weld_distances[b]))
     parted = leader.copy()
     parted[crowded] = components(len(leader), a[linked], b[linked])[crowded]
     return parted
 
 
-def close_sides(sides: Sides, among: Array, reach: Array) -> tuple[Array, Array]:
-    """Links between those of the given sides that stay within each other's `reach` (4P,)."""
+def close_sides(sides: Sides, among: Array, weld_distances: Array) -> tuple[Array, Array]:
+    """Links between those of the given sides that stay within each other's `weld_distances` (4P,)."""
     a, b = graded_matches(
-        sides.keys(among), reach[among], lambda a, b, within: sides.gaps(among[a], among[b]).min(axis=0) <= within
+        sides.keys(among),
+        weld_distances[among],
+        lambda a, b, within: sides.gaps(among[a], among[b]).min(axis=0) <= within,
     )
     return among[a], among[b]
 
 
-def distinct_patches(surface: Surface, moments: Moments, has_area: Array, reach: Array) -> Array:
+def distinct_patches(surface: Surface, moments: Moments, has_area: Array, weld_distances: Array) -> Array:
     """Which patches have an area and do not repeat an earlier one, however it is turned: (P,)."""
     kept = has_area.copy()
     among = np.flatnonzero(kept)
-    if all_apart(moments.middle[among], reach.max()):
+    if all_apart(moments.middle[among], weld_distances.max()):
         return kept
     rounding = rounding_of(surface)
     t = even_parameters(max(4, min(int(surface.degrees.max()) + 1, 12)))[None]
@@ -189,7 +193,7 @@ def distinct_patches(surface: Surface, moments: Moments, has_area: Array, reach:
             alike[near] = ~_is_layer(dot(other[:, near] - first[:, near], normals[:, near]), gap[near])
         return alike
 
-    links = graded_matches(moments.middle[among], reach.reshape(-1, 4).min(axis=1)[among], same)
+    links = graded_matches(moments.middle[among], weld_distances.reshape(-1, 4).min(axis=1)[among], same)
     kept[among] = components(len(among), *links) == np.arange(len(among))
     return kept
 

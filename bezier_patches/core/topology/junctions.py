@@ -18,8 +18,9 @@ from ..graph import cell_keys, components, graded_matches
 from .curves import between, lengths, nearest, on_polyline
 from .touching import touches
 
-#: A stub is a stretch at a side's end that is at most this many reaches long. Where two sets of knots nearly agree, it
-#: meets the next side. Unless it and its neighbour both meet one, it is not cut off, and the sides are a near miss.
+#: A stub is a stretch at a side's end that is at most this many weld distances long. Where two sets of cuts nearly
+#: agree, it meets the next side. Unless it and its neighbour both meet one, it is not cut off, and the sides are a
+#: near miss.
 _STUB = 4
 _ENDS = np.array([0.0, 1.0])
 _INSIDE = np.array([0.07, 0.23, 0.41, 0.59, 0.77, 0.93])
@@ -33,7 +34,7 @@ class Junctions:
     span: Array  # (N, 2) the side's parameters, ascending
     leader: Array  # (N,) the lowest stretch on the same curve: itself if there is no other
     backward: Array  # (N,) runs against its leader
-    reach: Array  # (N,)
+    weld_distances: Array  # (N,)
 
     @cached_property
     def followers(self) -> Array:
@@ -51,17 +52,17 @@ class Junctions:
         found = np.where(source == target, t, between(self.span[target], share[:, None])[:, 0])
         points = side_points(surface, self.side[source], t[:, None])[:, 0]
         gaps = lengths(side_points(surface, self.side[target], found[:, None])[:, 0] - points)
-        off = np.flatnonzero((gaps > 1e-3 * self.reach[target]) & (share > 0) & (share < 1))
+        off = np.flatnonzero((gaps > 1e-3 * self.weld_distances[target]) & (share > 0) & (share < 1))
         if len(off):
             found[off] = nearest(surface, self.side[target[off]], self.span[target[off]], points[off])[0]
         return found
 
 
-def find_junctions(surface: Surface, sides: Array, reach: Array) -> Junctions | None:
-    """Among the open `sides`, ascending, each with its `reach` (4P,)."""
+def find_junctions(surface: Surface, sides: Array, weld_distances: Array) -> Junctions | None:
+    """Among the open `sides`, ascending, given the `weld_distances` (4P,) of all."""
     if len(sides) < 2:
         return None
-    ends, radii = side_points(surface, sides, _ENDS[None]).reshape(-1, 3), reach[sides].repeat(2)
+    ends, radii = side_points(surface, sides, _ENDS[None]).reshape(-1, 3), weld_distances[sides].repeat(2)
     grain = max(radii.min() / 8, 1e-15 * np.abs(ends).max(), TINY)
     _, once, place, met = np.unique(cell_keys(np.floor(ends / grain)), True, True, True)
     # The patches that have a seam, or a corner in common with another
@@ -69,16 +70,18 @@ def find_junctions(surface: Surface, sides: Array, reach: Array) -> Junctions | 
     # A corner is as particular as the narrowest patch there, or the sides that end at it would disagree.
     least = radii[once]
     np.minimum.at(least, place, radii)
-    at_ends = np.zeros((len(reach), 2))
+    at_ends = np.zeros((len(weld_distances), 2))
     at_ends[sides] = least[place].reshape(-1, 2)
-    cuts = _distinct(surface, at_ends, *touches(surface, sides, reach, at_ends, likely, ends[once], least))
+    cuts = _distinct(surface, at_ends, *touches(surface, sides, weld_distances, at_ends, likely, ends[once], least))
 
-    side, span, leader = _matched(surface, sides, ends, reach, cuts)
+    side, span, leader = _matched(surface, sides, ends, weld_distances, cuts)
     alone = np.bincount(leader, minlength=len(leader))[leader] == 1
     after = np.flatnonzero(span[:, 0] > 0)
     if (misses := cuts.stub & (alone[after - 1] | alone[after])).any():
-        side, span, leader = _matched(surface, sides, ends, reach, _Cuts(*(field[~misses] for field in cuts)))
-    return None if np.array_equal(leader, np.arange(len(side))) else _gathered(surface, side, span, leader, reach)
+        side, span, leader = _matched(surface, sides, ends, weld_distances, _Cuts(*(field[~misses] for field in cuts)))
+    return (
+        None if np.array_equal(leader, np.arange(len(side))) else _gathered(surface, side, span, leader, weld_distances)
+    )
 
 
 class _Cuts(NamedTuple):
@@ -91,7 +94,7 @@ class _Cuts(NamedTuple):
 
 
 def _distinct(surface: Surface, at_ends: Array, side: Array, t: Array, within: Array) -> _Cuts:
-    """Cuts that are `within` reach of each other are one."""
+    """Cuts that are `within` their weld distance of each other are one."""
     if len(side) == 0:
         return _Cuts(side, t, np.zeros(0, bool))
     order = np.lexsort((t, side))
@@ -103,7 +106,9 @@ def _distinct(surface: Surface, at_ends: Array, side: Array, t: Array, within: A
     return _Cuts(side[own], t[own], (left.min(axis=1) <= _STUB * within)[own])
 
 
-def _matched(surface: Surface, sides: Array, ends: Array, reach: Array, cuts: _Cuts) -> tuple[Array, Array, Array]:
+def _matched(
+    surface: Surface, sides: Array, ends: Array, weld_distances: Array, cuts: _Cuts
+) -> tuple[Array, Array, Array]:
     """The side, span and leader of each stretch, once the `sides`, whose `ends` are (2S, 3), are cut."""
     side, start = np.concatenate([sides, cuts.side]), np.concatenate([np.zeros(len(sides)), cuts.t])
     order = np.argsort(side, kind="stable")
@@ -111,7 +116,9 @@ def _matched(surface: Surface, sides: Array, ends: Array, reach: Array, cuts: _C
     tips = side_points(surface, side, span) if len(cuts.side) else ends.reshape(-1, 2, 3)
     first, last = tips.swapaxes(0, 1)
     # A short stretch must not be taken for the next.
-    radii = np.where(np.diff(span)[:, 0] < 1, np.minimum(reach[side], 0.45 * lengths(last - first)), reach[side])
+    radii = np.where(
+        np.diff(span)[:, 0] < 1, np.minimum(weld_distances[side], 0.45 * lengths(last - first)), weld_distances[side]
+    )
 
     def same(a: Array, b: Array, within: Array) -> Array:
         along = np.maximum(lengths(first[a] - first[b]), lengths(last[a] - last[b]))
@@ -154,10 +161,10 @@ def _laid_on(surface: Surface, side: Array, span: Array, a: Array, b: Array, wit
     return gaps, backward
 
 
-def _gathered(surface: Surface, side: Array, span: Array, leader: Array, reach: Array) -> Junctions:
+def _gathered(surface: Surface, side: Array, span: Array, leader: Array, weld_distances: Array) -> Junctions:
     """Without the sides that matched nothing, or the cuts at which something only touches."""
     matched = np.bincount(leader)[leader] > 1
     kept = np.isin(side, side[matched]) & (matched | np.roll(matched, 1) | (span[:, 0] == 0))
     side, span, leader = side[kept], _spans(span[kept, 0]), (np.cumsum(kept) - 1)[leader[kept]]
-    backward = _laid_on(surface, side, span, np.arange(len(side)), leader, reach[side])[1]
-    return Junctions(side, span, leader, backward, reach[side])
+    backward = _laid_on(surface, side, span, np.arange(len(side)), leader, weld_distances[side])[1]
+    return Junctions(side, span, leader, backward, weld_distances[side])

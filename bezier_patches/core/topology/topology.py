@@ -15,7 +15,7 @@ from .joins import Joins, distinct_patches, find_joins
 from .junctions import find_junctions
 from .loops import Loops, find_loops
 from .orientation import outward_flips
-from .reach import MERGE_DISTANCE, scales_of
+from .weld_distance import MERGE_DISTANCE, scales_of
 
 MAX_MERGE_DISTANCE = 0.1
 
@@ -25,11 +25,11 @@ class _OpenSides(NamedTuple):
 
     groups: tuple[Group, ...]
     sides: Array
-    reach: Array
+    weld_distances: Array
 
     def are(self, other: _OpenSides) -> bool:
         """`other` has the same sides, of a surface with as many patches."""
-        if len(self.groups) != len(other.groups) or not np.array_equal(self.reach, other.reach):
+        if len(self.groups) != len(other.groups) or not np.array_equal(self.weld_distances, other.weld_distances):
             return False
         moved = np.empty((sum(len(group.patches) for group in self.groups), 4), bool)
         for (patches, nets), (others, before) in zip(self.groups, other.groups, strict=True):
@@ -48,15 +48,17 @@ class Topology:
         integrals = moments(surface)
         self.scales = scales_of(surface, integrals)
         self.distance = self.scales.distance(merge_distance)
-        reach = self.scales.reach(merge_distance)
-        kept = distinct_patches(surface, integrals, self.scales.has_area, reach)
-        joins = find_joins(surface, kept, reach, likely.joins if likely else None, kept)
+        weld_distances = self.scales.weld_distances(merge_distance)
+        kept = distinct_patches(surface, integrals, self.scales.has_area, weld_distances)
+        joins = find_joins(surface, kept, weld_distances, likely.joins if likely else None, kept)
         alike = likely if likely and likely.joins is joins else None
         #: Those that hold while junctions are left open
         self.loops_apart: Loops = alike.loops_apart if alike else find_loops(joins)
         sides = joins.curves[joins.sharing[joins.curves] == 1]
-        self._open = _OpenSides(batches_of(surface).groups, sides, reach[sides])
-        junctions = joins.junctions if alike and self._open.are(alike._open) else find_junctions(surface, sides, reach)
+        self._open = _OpenSides(batches_of(surface).groups, sides, weld_distances[sides])
+        junctions = (
+            joins.junctions if alike and self._open.are(alike._open) else find_junctions(surface, sides, weld_distances)
+        )
         self.joins: Joins = joins if junctions is joins.junctions else replace(joins, junctions=junctions)
         self.loops = find_loops(self.joins, closed=True) if junctions else self.loops_apart
         #: (P,) the patches to turn over for their shells to face outward

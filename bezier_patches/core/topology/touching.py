@@ -34,11 +34,11 @@ class _Pieces(NamedTuple):
     high: Array  # (N, 3)
 
     @classmethod
-    def of(cls, surface: Surface, side: Array, span: Array, reach: Array) -> _Pieces:
+    def of(cls, surface: Surface, side: Array, span: Array, weld_distances: Array) -> _Pieces:
         points = side_points(surface, side, between(span, _SHARES))
         rows = np.ascontiguousarray(points.swapaxes(0, 1))
         # A chord strays by an eighth of the second difference, which itself varies between the samples.
-        margin = 0.4 * lengths(np.diff(rows, 2, axis=0)).max(axis=0) + reach[side]
+        margin = 0.4 * lengths(np.diff(rows, 2, axis=0)).max(axis=0) + weld_distances[side]
         return cls(side, span, points, margin, rows.min(axis=0) - margin[:, None], rows.max(axis=0) + margin[:, None])
 
     def take(self, which: Array) -> _Pieces:
@@ -50,11 +50,12 @@ _Pairs = tuple[_Pieces, Array, Array]
 
 
 def touches(
-    surface: Surface, sides: Array, reach: Array, at_ends: Array, likely: Array, points: Array, radii: Array
+    surface: Surface, sides: Array, weld_distances: Array, at_ends: Array, likely: Array, points: Array, radii: Array
 ) -> tuple[Array, Array, Array]:
-    """The sides and parameters at which points (M, 3) lie on `sides`, away from their ends, and the reach of both.
+    """The sides and parameters at which points (M, 3) lie on `sides`, away from their ends.
 
-    `reach` and `likely` are (4P,). `at_ends` (4P, 2) is how close a point must be to a side's end to count as that.
+    The third result is the lesser weld distance of each side and its point. `weld_distances` and `likely` are (4P,).
+    `at_ends` (4P, 2) is how close a point must be to a side's end to count as that.
     """
     shapes = batches_of(surface).shapes[sides // 4]
     counts = (shapes[np.arange(len(sides)), sides % 2] - 1) // 2 * np.where(shapes[:, 2] == 4, 6, 1) + (
@@ -62,14 +63,14 @@ def touches(
     )
     counts = np.maximum(counts, 1)
     run, place = ragged(counts)
-    first = _Pieces.of(surface, sides[run], (place[:, None] + np.arange(2)) / counts[run, None], reach)
+    first = _Pieces.of(surface, sides[run], (place[:, None] + np.arange(2)) / counts[run, None], weld_distances)
     found = [(sides[:0], np.zeros(0), np.zeros(0))]
-    for pieces, piece, point in _candidates(surface, first, reach, likely, points):
+    for pieces, piece, point in _candidates(surface, first, weld_distances, likely, points):
         for axis in range(3):
             x = points[point, axis]
             inside = (pieces.low[piece, axis] <= x) & (x <= pieces.high[piece, axis])
             piece, point = piece[inside], point[inside]
-        within = np.minimum(reach[pieces.side[piece]], radii[point])
+        within = np.minimum(weld_distances[pieces.side[piece]], radii[point])
         at_end = np.zeros(len(piece), bool)
         for end in (0, -1):
             close = np.minimum(within, at_ends[pieces.side[piece], end])
@@ -85,7 +86,9 @@ def touches(
     return side, t, within
 
 
-def _candidates(surface: Surface, pieces: _Pieces, reach: Array, likely: Array, points: Array) -> Iterator[_Pairs]:
+def _candidates(
+    surface: Surface, pieces: _Pieces, weld_distances: Array, likely: Array, points: Array
+) -> Iterator[_Pairs]:
     if len(pieces.side) * len(points) <= _FEW:
         yield pieces, *np.divmod(np.arange(len(pieces.side) * len(points)), len(points))
         return
@@ -101,7 +104,7 @@ def _candidates(surface: Surface, pieces: _Pieces, reach: Array, likely: Array, 
         cell = cells.searchsorted(wanted).clip(max=len(cells) - 1)
         held = np.where(cells[cell] == wanted, counts[cell], 0)
         crowded = np.bincount(piece, held, len(now.side)) > _CROWD
-        crowded &= (width > 24 * reach[now.side]) & (np.diff(now.span)[:, 0] > 1e-9)
+        crowded &= (width > 24 * weld_distances[now.side]) & (np.diff(now.span)[:, 0] > 1e-9)
         held[crowded[piece]] = 0
         for axis in range(3) if crowded.any() else ():
             along = np.argsort(points[:, axis])
@@ -113,7 +116,7 @@ def _candidates(surface: Surface, pieces: _Pieces, reach: Array, likely: Array, 
         crowded &= likely[now.side] | (halvings <= _HALVINGS)
         yield from _runs(now, piece, order, starts[cell], held)
         halves = between(now.span[crowded], np.array([0, 0.5, 0.5, 1])).reshape(-1, 2)
-        halved = _Pieces.of(surface, now.side[crowded].repeat(2), halves, reach)
+        halved = _Pieces.of(surface, now.side[crowded].repeat(2), halves, weld_distances)
         pieces = _Pieces(*(np.concatenate(both) for both in zip(later, halved, strict=True)))
 
 

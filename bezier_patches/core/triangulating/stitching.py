@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, blocks, maxima, offsets, ragged
 from ..geometry import Surface, side_parameters
 from ..limits import check_face_count
-from ..sampling import REMEDY, Tolerance, knots_for, own_densities
+from ..sampling import REMEDY, Tolerance, own_densities, parameters_for
 from ..topology import Joins, Topology
 from .estimates import diagonal_costs
 from .nodes import Nodes
@@ -29,13 +29,18 @@ def stitch(surface: Surface, topology: Topology, tolerance: Tolerance) -> tuple[
     thin &= ~(joins.poles.reshape(-1, 4).any(axis=1) & (counts.prod(axis=1) == 1))[:, None]
     thin[:, 0] &= ~thin[:, 1]
     inner = np.maximum(counts - 1, 1) * (joins.kept & ~thin.any(axis=1))[:, None]
-    knots = knots_for(density.reshape(-1, density.shape[2]), inner.reshape(-1) + 1, np.zeros(inner.size, bool))
-    first_knot = offsets(inner.reshape(-1) + 2)[:-1].reshape(-1, 2) + 1
+    parameters = parameters_for(
+        density.reshape(-1, density.shape[2]), inner.reshape(-1) + 1, np.zeros(inner.size, bool)
+    )
+    first_parameter = offsets(inner.reshape(-1) + 2)[:-1].reshape(-1, 2) + 1
 
     side = ragged(segments + (segments > 0))[0]
     patch, place = ragged(inner.prod(axis=1))
     i, j = np.divmod(place, inner[patch, 1])
-    uv = [side_parameters(side % 4, t), (knots[first_knot[patch, 0] + i], knots[first_knot[patch, 1] + j])]
+    uv = [
+        side_parameters(side % 4, t),
+        (parameters[first_parameter[patch, 0] + i], parameters[first_parameter[patch, 1] + j]),
+    ]
     vertices = np.concatenate([rim_vertices, rim_vertices.max() + 1 + np.arange(len(patch))])
     poles = joins.poles.reshape(-1, 4)
     nodes = Nodes.at(surface, poles, tolerance, np.append(side // 4, patch), vertices, np.concatenate(uv, axis=1))
@@ -58,14 +63,14 @@ def _sample_sides(joins: Joins, density: Array, counts: Array) -> tuple[Array, A
     wanted = np.maximum(
         maxima(curve, counts[sides // 4, sides % 2], len(densest)), (densest.mean(axis=1) + 0.3).astype(int)
     )
-    knots, first = knots_for(densest, wanted, np.zeros(len(wanted), bool)), offsets(wanted + 1)
+    parameters, first = parameters_for(densest, wanted, np.zeros(len(wanted), bool)), offsets(wanted + 1)
 
     segments, own = joins.kept.repeat(4).astype(np.int64), np.zeros(len(joins.poles), np.int64)
     segments[sides], own[sides] = wanted[curve], curve
     side, place = ragged(segments + (segments > 0))
     backward, last = joins.backward[side], place == segments[side]
     at = first[own[side]] + np.where(backward, segments[side] - place, place) if len(sides) else 0 * place
-    t = np.where(last, 1, np.where(backward, 1 - knots[at], knots[at]) if len(sides) else 0)
+    t = np.where(last, 1, np.where(backward, 1 - parameters[at], parameters[at]) if len(sides) else 0)
     inside = joins.ends.max() + 1 + at
     return segments, t, np.where(last | (place == 0), joins.ends[last.astype(int), side], inside)
 

@@ -1,8 +1,8 @@
 """A surface as CAD programs take it, exactly.
 
 `nets` gives each patch the positive weights that they need, `brep` makes faces, edges, vertices and shells of our
-topology, with `stretches` for the edges and `paces` for their paths at junctions, and `step` and `iges` put that into
-text. `document` is what a file says besides its shape.
+topology, with `stretches` for the edges and `reparametrisation` for their paths at junctions, and `step` and `iges`
+put that into text. `document` is what a file says besides its shape.
 """
 
 from .brep import Brep, brep_of

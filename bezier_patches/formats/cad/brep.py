@@ -15,7 +15,7 @@ from ...core import Array, components
 from ...core.geometry import END_CORNER, INDEX, START_CORNER, Sides, Surface, batches_of, cartesian, side_points, split
 from ...core.topology import lengths, topology_of
 from .nets import positive_form
-from .paces import Pace, find_paces
+from .reparametrisation import Reparametrisation, reparametrise
 from .stretches import Stretches, stretches_of
 
 #: The least uncertainty, as shares of the model's size and of its largest coordinate
@@ -39,7 +39,7 @@ class Use(NamedTuple):
 
     edge: int
     forward: bool  # the loop runs the way the edge does
-    path: list[Place]  # the control points of the face's (u, v) along the edge, as in a `Pace`
+    path: list[Place]  # the control points of the face's (u, v) along the edge, as in a `Reparametrisation`
     knots: list[float]
 
 
@@ -76,17 +76,17 @@ def brep_of(surface: Surface, merge_distance: float) -> Brep:
     side, span, number, mate, _, ends = stretches
     corners, cut = _corner_points(nets).reshape(-1, 4, 3), np.flatnonzero(number >= 0)
     points = corners[side[:, None] // 4, np.column_stack([START_CORNER, END_CORNER])[side % 4]]
-    later, paces, gap = np.flatnonzero(mate < np.arange(len(side))), {}, 0.0
+    later, reparametrisations, gap = np.flatnonzero(mate < np.arange(len(side))), {}, 0.0
     seams, across = later[number[later] < 0], later[number[later] >= 0]
     if joins.junctions:
         points[cut] = side_points(surface, side[cut], span[cut])
     if joins.junctions and len(across):
         within = _OF_PATH * surface.diagonal
-        found, gap = find_paces(surface, joins.junctions, number[mate[across]], number[across], within)
-        paces = dict(zip(across.tolist(), found, strict=True))
+        found, gap = reparametrise(surface, joins.junctions, number[mate[across]], number[across], within)
+        reparametrisations = dict(zip(across.tolist(), found, strict=True))
     vertices = points.reshape(-1, 3)[np.unique(ends, return_index=True)[1]]
     has_edge = joins.kept[side // 4] & ~joins.poles[side]
-    edges, loops = _edges_and_loops(nets, has_edge, stretches, paces)
+    edges, loops = _edges_and_loops(nets, has_edge, stretches, reparametrisations)
 
     shell_of = components(count, side // 4, side[mate] // 4)
     origins = ends[side.searchsorted(4 * np.arange(count)), 0].tolist()
@@ -120,9 +120,9 @@ def _corner_points(nets: list[Array]) -> Array:
 
 
 def _edges_and_loops(
-    nets: list[Array], has_edge: Array, stretches: Stretches, paces: dict[int, Pace]
+    nets: list[Array], has_edge: Array, stretches: Stretches, reparametrisations: dict[int, Reparametrisation]
 ) -> tuple[list[Edge], list[list[Use]]]:
-    """Each edge is the curve of the lower of its stretches. `paces` are those of the higher ones at junctions."""
+    """Each edge is the curve of the lower of its stretches. At a junction, the higher has a reparametrisation."""
     edges: list[Edge] = []
     uses: list[list[Use]] = [[] for _ in range(4 * len(nets))]
     edge_of = {}
@@ -133,7 +133,7 @@ def _edges_and_loops(
             edge_of[owner] = len(edges)
             edges.append(Edge(_trimmed(nets[patch][INDEX[side]], *span), *stretches.ends[k].tolist()))
         against = owner != k and bool(stretches.backward[k])
-        knots, values = paces.get(k) or Pace([0.0, 1.0], span[::-1] if against else span)
+        knots, values = reparametrisations.get(k) or Reparametrisation([0.0, 1.0], span[::-1] if against else span)
         path = [(float(side == 1), t) if side % 2 else (t, float(side == 2)) for t in values]
         uses[4 * patch + side].append(Use(edge_of[owner], (side < 2) != against, path, knots))
     return edges, [uses[k] + uses[k + 1] + uses[k + 2][::-1] + uses[k + 3][::-1] for k in range(0, len(uses), 4)]

@@ -108,9 +108,9 @@ def test_cutting_patches_keeps_the_shape_of_the_mesh(name):
 
 
 @pytest.mark.parametrize("options", [{"resolution": 4}, {"tolerance": 0.01, "triangles": True}], ids=str)
-@pytest.mark.parametrize("reaches", [0.7, 1.05, 2, 3.8, 4.3])
-def test_cuts_that_nearly_agree_leave_no_crack(reaches, options):
-    step = reaches * 1e-5 * cube().diagonal
+@pytest.mark.parametrize("weld_distances", [0.7, 1.05, 2, 3.8, 4.3])
+def test_cuts_that_nearly_agree_leave_no_crack(weld_distances, options):
+    step = weld_distances * 1e-5 * cube().diagonal
     surface = cut(cube(), {k: ("uv"[k // 2 % 2], 0.4 + k // 2 * step) for k in range(6)})
     mesh = bp.tessellate(surface, **options)
     assert (open_edges(mesh), is_consistent(mesh)) == ([], True)
@@ -118,14 +118,14 @@ def test_cuts_that_nearly_agree_leave_no_crack(reaches, options):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_two_strips_with_hundreds_of_unrelated_knots_make_one_disc(seed):
+def test_two_strips_with_hundreds_of_unrelated_cuts_make_one_disc(seed):
     """Some of the patches are so narrow that they weld less far than their neighbours."""
     rng, patches = np.random.default_rng(seed), []
     net = nets.grid(3, 6) + rng.normal(0, 0.1, (4, 7, 1)) * (0, 0, 1)
     for half in (net[:, :4], net[:, 3:]):
         rest, done = bp.Patch(half), 0
-        for knot in np.sort(rng.random(400)):
-            (patch, rest), done = rest.split("u", (knot - done) / (1 - done)), knot
+        for t in np.sort(rng.random(400)):
+            (patch, rest), done = rest.split("u", (t - done) / (1 - done)), t
             patches.append(patch)
         patches.append(rest)
     mesh = bp.tessellate(bp.Surface(patches), 3)

@@ -20,7 +20,7 @@ from .mesh import Creases, Edges, Mesh, edges_by_sorting, next_corners
 
 
 @dataclass(frozen=True, eq=False)
-class Patchwork:
+class FaceList:
     """`Cells` of triangles and quads, patch after patch."""
 
     flips: Array  # (P,)
@@ -110,7 +110,7 @@ def centre_poles(uvs: Array, patches: Array, poles: Array) -> None:
         uvs[rows, :, axis] = np.where(free & ~fixed, middle[:, None], values)
 
 
-def shaded(surface: Surface, cells: Patchwork, positions: Array, normals: Array, deviation: float | None) -> Mesh:
+def shaded(surface: Surface, cells: FaceList, positions: Array, normals: Array, deviation: float | None) -> Mesh:
     """The mesh, once the `normals` (V, 3) of the vertices on the patches' sides are settled."""
     corners, first, place = np.unique(cells.rim[0], return_index=True, return_inverse=True)
     patches, uvs = cells.rim[1][first] // 4, cells.uvs[corners]

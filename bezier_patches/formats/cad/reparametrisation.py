@@ -17,19 +17,20 @@ _FIT = np.linalg.inv(basis(3, _SAMPLES[_THIRDS]))
 _MOST_HALVINGS, _MOST_SPANS = 24, 256
 
 
-class Pace(NamedTuple):
+class Reparametrisation(NamedTuple):
     """Bézier spans end to end."""
 
     knots: list[float]  # from 0 to 1
     values: list[float]  # the control values, of which neighbouring spans share one
 
 
-def find_paces(
+def reparametrise(
     surface: Surface, junctions: Junctions, source: Array, target: Array, within: float
-) -> tuple[list[Pace], float]:
-    """Of the `target` stretches along the `source`s, and the widest gap between the two at those paces.
+) -> tuple[list[Reparametrisation], float]:
+    """Fit the `target` stretches' parameters as functions of the `source`s', and give the widest gap that is left.
 
-    A pace is a line if that keeps them `within` a distance, or as near as the curves are. If not it is cubic spans.
+    A function is a line if that keeps the two `within` a distance, or as near as the curves are. If not it is
+    cubic spans.
     """
 
     def gaps(pairs: Array, own: Array, other: Array) -> Array:
@@ -38,7 +39,7 @@ def find_paces(
 
     against = junctions.backward[source] != junctions.backward[target]
     ends = np.where(against[:, None], junctions.span[target, ::-1], junctions.span[target])
-    paces = [Pace([0.0, 1.0], pair) for pair in ends.tolist()]
+    found = [Reparametrisation([0.0, 1.0], pair) for pair in ends.tolist()]
     pairs, spans = np.arange(len(source)), np.tile([0.0, 1.0], (len(source), 1))
     cubics: list[tuple[int, float, list[float]]] = []
     widest, allowed = 0.0, np.zeros(0)
@@ -64,8 +65,8 @@ def find_paces(
         pairs, spans = pairs[~done].repeat(2), between(spans[~done], np.array([0, 0.5, 0.5, 1])).reshape(-1, 2)
 
     for pair in {cubic[0] for cubic in cubics}:
-        paces[pair] = Pace([0.0], paces[pair].values[:1])
+        found[pair] = Reparametrisation([0.0], found[pair].values[:1])
     for pair, knot, values in sorted(cubics):
-        paces[pair].knots.append(knot)
-        paces[pair].values.extend(values[1:])
-    return paces, widest
+        found[pair].knots.append(knot)
+        found[pair].values.extend(values[1:])
+    return found, widest
