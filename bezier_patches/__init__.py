@@ -7,6 +7,7 @@ from .core.sampling import Camera
 from .formats import PatchFileError, read, write
 from .models import teaset
 from .plotting import plot
+from .plotting import show_in_notebooks as _show_in_notebooks
 
 # For Blender before 4.2, which reads this as a literal. Later versions read blender_manifest.toml.
 bl_info = {
@@ -38,6 +39,8 @@ __all__ = [
     "unregister",
     "write",
 ]
+
+_show_in_notebooks()
 
 
 def register() -> None:

@@ -5,5 +5,6 @@ draw both with a depth buffer, in NumPy alone. `thumbnails` makes a PNG of that,
 """
 
 from .axes import plot
+from .thumbnails import show_in_notebooks
 
-__all__ = ["plot"]
+__all__ = ["plot", "show_in_notebooks"]

@@ -20,6 +20,12 @@ _FRAME = np.array([[0.866, 0.5, 0], [-0.25, 0.433, 0.866], [-0.433, 0.75, -0.5]]
 _BUDGET = 4e6
 
 
+def show_in_notebooks() -> None:
+    """Give the core's classes the method that IPython looks for. The core itself knows nothing of drawing."""
+    for kind in (Patch, Surface, Mesh):
+        kind._repr_png_ = thumbnail  # type: ignore[union-attr]
+
+
 def thumbnail(thing: Patch | Surface | Mesh) -> bytes:
     """A small shaded picture on a clear ground."""
     skin = skin_of(thing)

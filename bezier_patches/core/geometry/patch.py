@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from ..arrays import Array, blocks
 from ..checks import as_floats, check_numbers, check_type, check_whole
 from ..limits import MAX_DEGREE
-from ..pictured import Pictured
 from . import bernstein
 from .curvature import curvatures
 from .evaluation import derivatives
@@ -50,7 +49,7 @@ def check_nets(nets: Array, patches: Array) -> None:
         )
 
 
-class Patch(Pictured):
+class Patch:
     """A tensor-product Bézier patch over the unit square.
 
     `points` is the read-only control net: (m + 1, n + 1, 3), or (m + 1, n + 1, 4) for the homogeneous

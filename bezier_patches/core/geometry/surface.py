@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array, blocks
 from ..checks import WrongType, as_floats, check_type
-from ..pictured import Pictured
 from .batches import Batches, Group, unflatten
 from .bernstein import even_parameters
 from .evaluation import derivatives
@@ -21,7 +20,7 @@ from .patch import Patch, check_shape
 from .weights import cartesian, is_rational
 
 
-class Surface(Pictured):
+class Surface:
     """Bézier patches of any degrees, polynomial or rational. A surface never changes once it is made.
 
     `nets` holds control nets (see `Patch`) or patches. `read` fills in `warnings`, `format` and

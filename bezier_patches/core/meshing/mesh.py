@@ -12,7 +12,6 @@ from numpy.typing import DTypeLike
 
 from ..arrays import Array, blocks
 from ..checks import optional
-from ..pictured import Pictured
 from ..rows import distinct_pairs
 
 if TYPE_CHECKING:
@@ -61,7 +60,7 @@ class Creases(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Mesh(Pictured):
+class Mesh:
     """What `tessellate` returns. Faces come patch after patch. Arrays are made when first asked for."""
 
     vertices: Array
