@@ -10,7 +10,7 @@ from .creases import CREASE_ANGLE
 from .face_list import FaceList
 from .layout import Layout, Layouts
 from .mesh import Cells, Creases, Mesh, cells_of, next_corners, split_corners, triangles_of
-from .tessellation import RELATIVE_TOLERANCE, RESOLUTION, Request, make_mesh, tessellate
+from .tessellation import RELATIVE_TOLERANCE, RESOLUTION, Request, connectivity_of, grid_mesh, make_mesh, tessellate
 from .vertices import Progress
 
 __all__ = [
@@ -26,6 +26,8 @@ __all__ = [
     "Progress",
     "Request",
     "cells_of",
+    "connectivity_of",
+    "grid_mesh",
     "make_mesh",
     "next_corners",
     "split_corners",

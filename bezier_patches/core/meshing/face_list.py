@@ -89,9 +89,6 @@ class FaceList:
     def signature(self) -> str:
         return self._signature
 
-    def has_signature(self, stored: str) -> bool:
-        return stored == self._signature
-
 
 def centre_poles(uvs: Array, patches: Array, poles: Array) -> None:
     """Put the corner that each triangle (T, 3, 2) has at a pole (P, 4) of its patch (T,) midway between the other two.

@@ -24,7 +24,7 @@ from .template import Local, Template
 _COPY_BLOCK = 1 << 17
 #: Runs longer than this are written in place, one by one.
 _LONG = 1 << 13
-#: Where format 1 put the counts, poles, winding and wedge of a patch in the one number that a signature hashes
+#: Where the counts, poles, winding and wedge of a patch go in the one number that a signature hashes
 _SIGNED_BITS = np.array([36, 6, 5, 4, 3, 2, 1, 0], np.int64)
 
 
@@ -95,19 +95,12 @@ class Layout:
         return out
 
     def signature(self) -> str:
-        return self._digest("<i8")
-
-    def has_signature(self, stored: str) -> bool:
-        # Files saved by version 1 under NumPy 1 on Windows hashed the leaders, and nothing else, as 32 bits.
-        return stored == self.signature() or stored == self._digest("<i4")
-
-    def _digest(self, leader_type: str) -> str:
         """A stored format, so every array has its width and byte order spelt out."""
         joins, sampling = self.joins, self.sampling
         parts = [
             ((self._kinds << _SIGNED_BITS).sum(axis=1), "<i8"),
             (joins.kept, "?"),
-            (joins.leader, leader_type),
+            (joins.leader, "<i8"),
             (joins.backward, "?"),
             (self._switches, "?"),
             (sampling.sample_parameters, "<f8"),

@@ -60,9 +60,6 @@ class _Mended:
     def signature(self) -> str:
         return self.source.signature()
 
-    def has_signature(self, stored: str) -> bool:
-        return self.source.has_signature(stored)
-
 
 def needs_mending(mesh: Mesh, layout: Layout, pinched: Array) -> bool:
     if pinched.any():

@@ -47,9 +47,6 @@ class Cells(Protocol):
     def signature(self) -> str:
         """Equal for two meshes only if all of the above are. It is the same on every platform."""
 
-    def has_signature(self, stored: str) -> bool:
-        """Whether `stored` is these cells' signature, as any version wrote it on any platform."""
-
 
 class Creases(NamedTuple):
     """Where one normal a vertex is not enough."""

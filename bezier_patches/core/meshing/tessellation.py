@@ -14,7 +14,7 @@ from ..checks import WrongType, check_flags, check_numbers, check_type
 from ..geometry import Patch, Surface
 from ..limits import check_face_count
 from ..sampling import Camera, Sampling, Tolerance, sample_to_tolerance
-from ..topology import MERGE_DISTANCE, Joins, Loops, Topology, find_loops, topology_of
+from ..topology import MERGE_DISTANCE, Joins, Loops, find_loops, topology_of
 from .closing import close_junctions
 from .creases import NO_CREASES, settle_rim
 from .layout import Layouts
@@ -48,10 +48,18 @@ class Request(NamedTuple):
     dtype: DTypeLike = np.float64
     #: Leave a normal zero where the mean of its faces' normals surely stands for it.
     sparse_normals: bool = False
-    #: Whole grids alone, with junctions left open: the faces that stored format 1 had
-    grids_only: bool = False
     #: Whether triangles to a tolerance may leave the grids of quads
     stitched: bool = True
+
+
+class Connectivity(NamedTuple):
+    """How the patches of one mesh are put together, whatever their sampling."""
+
+    surface: Surface  # with exact poles, unless `whole`
+    joins: Joins
+    loops: Loops
+    flips: Array  # (P,) the patches to turn over
+    whole: bool  # every patch is a full grid that shares no vertex
 
 
 def tessellate(
@@ -104,40 +112,52 @@ def tessellate(
 def make_mesh(surface: Surface, request: Request, layouts: Layouts, progress: Progress | None = None) -> Mesh:
     """`tessellate` for a caller that makes many meshes, and so keeps their `layouts`."""
     density = _density(surface, request)
+    connectivity = connectivity_of(surface, request)
+    meshed, joins, loops, flips, _ = connectivity
+    if not isinstance(density, Tolerance):
+        return grid_mesh(connectivity, Sampling.even(loops, density), None, request, layouts, progress)
+
+    topology = topology_of(surface, request.merge_distance)
+    stitched = request.triangles and request.weld and request.stitched and joins.kept.any()
+    if stitched and (mesh := triangulated(meshed, topology, density, flips, request.dtype, progress)):
+        mesh = mend(mesh) if loops.pinched.any() else mesh
+        return _closed(meshed, mesh, joins, loops) if joins.junctions else mesh
+    # Unwelded patches are sampled alike too, so that no gaps show between them.
+    sampling, deviation = sample_to_tolerance(meshed, topology.loops, density)
+    return grid_mesh(connectivity, sampling, deviation, request, layouts, progress)
+
+
+def connectivity_of(surface: Surface, request: Request) -> Connectivity:
+    """Take as much of the surface's topology as the request asks for. The plain mesh needs none."""
     flips = np.full(len(surface), bool(request.flip))
     if request.orient:
-        topology = topology_of(surface, request.merge_distance)
-        flips ^= topology.flips_apart(surface) if request.grids_only else topology.flips
-    joins, loops = _connections(surface, request)
+        flips ^= topology_of(surface, request.merge_distance).flips
+    joins, loops = _joins_and_loops(surface, request)
     whole = not request.weld and not joins.poles.any() and bool(joins.kept.all())
     meshed = surface if whole else topology_of(surface, request.merge_distance).snapped or surface
-    closing = joins.junctions is not None and not request.grids_only
+    return Connectivity(meshed, joins, loops, flips, whole)
 
-    deviation = None
-    if isinstance(density, Tolerance):
-        # Unwelded patches are sampled alike too, so that no gaps show between them.
-        topology = topology_of(surface, request.merge_distance)
-        stitched = (
-            request.triangles and request.weld and request.stitched and not request.grids_only and joins.kept.any()
-        )
-        if stitched and (mesh := triangulated(meshed, topology, density, flips, request.dtype, progress)):
-            mesh = mend(mesh) if loops.pinched.any() else mesh
-            return _closed(meshed, mesh, joins, loops) if closing else mesh
-        sampling, deviation = sample_to_tolerance(
-            meshed, _welded_loops(topology, request), density, head_start=not request.grids_only
-        )
-    else:
-        sampling = Sampling(np.maximum(loops.largest(np.tile(density, (len(surface), 1))), loops.minimum)[loops.of])
+
+def grid_mesh(
+    connectivity: Connectivity,
+    sampling: Sampling,
+    deviation: float | None,
+    request: Request,
+    layouts: Layouts,
+    progress: Progress | None = None,
+) -> Mesh:
+    """Make a grid of faces on each patch, and weld the grids at the joins."""
+    surface, joins, loops, flips, whole = connectivity
     cells = sampling.counts[joins.kept].prod(axis=1).sum()
     check_face_count(cells * (2 if request.triangles else 1), "lower the resolution")
 
     layout = layouts.get(joins, sampling, flips, loops.wedged, triangles=bool(request.triangles), whole=whole)
-    sparse = request.sparse_normals and not closing
-    positions, normals, slots = evaluate_layout(meshed, layout, request.dtype, progress, sparse=sparse)
+    sparse = request.sparse_normals and not joins.junctions
+    positions, normals, slots = evaluate_layout(surface, layout, request.dtype, progress, sparse=sparse)
     creases = NO_CREASES if whole or not cells else settle_rim(layout, slots, normals)
     mesh = Mesh(positions, normals, layout, creases, deviation)
     mesh = mend(mesh) if needs_mending(mesh, layout, loops.pinched) else mesh
-    return _closed(meshed, mesh, joins, loops) if closing else mesh
+    return _closed(surface, mesh, joins, loops) if joins.junctions else mesh
 
 
 def _closed(surface: Surface, mesh: Mesh, joins: Joins, loops: Loops) -> Mesh:
@@ -176,14 +196,10 @@ def _checked_resolution(surface: Surface, resolution: int | Sequence[int] | None
     return np.array([nu, nv])
 
 
-def _welded_loops(topology: Topology, request: Request) -> Loops:
-    return topology.loops_apart if request.grids_only else topology.loops
-
-
-def _connections(surface: Surface, request: Request) -> tuple[Joins, Loops]:
+def _joins_and_loops(surface: Surface, request: Request) -> tuple[Joins, Loops]:
     if request.weld:
         topology = topology_of(surface, request.merge_distance)
-        return topology.joins, _welded_loops(topology, request)
+        return topology.joins, topology.loops
     fans = request.triangles and request.orient if request.pole_fans is None else request.pole_fans
     joins = topology_of(surface, request.merge_distance).poles_alone() if fans else Joins.none(len(surface))
     return joins, find_loops(joins)

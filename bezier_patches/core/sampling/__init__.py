@@ -4,7 +4,7 @@ A cell lies between neighbouring samples, and its deviation is its distance from
 how close samples must be, `survey` measures the cells (`screening` settles the easy ones), and `adaptive` corrects.
 """
 
-from .adaptive import parameters_for, sample_to_tolerance
+from .adaptive import correct_sampling, guess_sampling, parameters_for, sample_to_tolerance
 from .density import FASTEST_TURN, REMEDY, own_densities
 from .deviation import ALONG, CLOSE_ENOUGH, line_peaks, triangle_peaks, with_margin
 from .projection import Charts, project
@@ -26,6 +26,8 @@ __all__ = [
     "Reach",
     "Sampling",
     "Tolerance",
+    "correct_sampling",
+    "guess_sampling",
     "line_peaks",
     "own_densities",
     "parameters_for",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Array, maxima, offsets, ragged
@@ -24,17 +26,34 @@ _MANY_CELLS, _HEAD_START = 50_000, 1.035
 _LEAST_NEED, _MOST_NEED = 0.8, 4.0
 
 
-def sample_to_tolerance(
-    surface: Surface, loops: Loops, tolerance: Tolerance, *, head_start: bool = True
-) -> tuple[Sampling, float]:
+class Guess(NamedTuple):
+    """A sampling that has not been measured yet."""
+
+    surface: Surface  # in the camera's space, if there is a camera
+    density: Array  # (L, K) of samples along each loop
+    counts: Array  # (L,) segments
+
+
+def sample_to_tolerance(surface: Surface, loops: Loops, tolerance: Tolerance) -> tuple[Sampling, float]:
     """The sampling, and the deviation that it reaches in the tolerance's unit."""
+    guess = guess_sampling(surface, loops, tolerance)
+    if guess.counts[loops.of].prod(axis=1).sum() > _MANY_CELLS:
+        guess = guess._replace(counts=np.rint(_HEAD_START * guess.counts).astype(np.int64))
+    return correct_sampling(guess, loops, tolerance)
+
+
+def guess_sampling(surface: Surface, loops: Loops, tolerance: Tolerance) -> Guess:
+    """Predict from curvature how closely each loop must be sampled."""
     if tolerance.camera is not None:
         surface = surface.transformed(tolerance.camera.matrix)
     density = loop_densities(surface, loops, tolerance)
     _check_size(density.mean(axis=1), loops, tolerance)
-    counts = np.rint(density.mean(axis=1)).astype(np.int64)
-    if head_start and counts[loops.of].prod(axis=1).sum() > _MANY_CELLS:
-        counts = np.rint(_HEAD_START * counts).astype(np.int64)
+    return Guess(surface, density, np.rint(density.mean(axis=1)).astype(np.int64))
+
+
+def correct_sampling(guess: Guess, loops: Loops, tolerance: Tolerance) -> tuple[Sampling, float]:
+    """Slide and add samples until every cell passes. Gives the sampling and its deviation."""
+    surface, density, counts = guess
     parameters = parameters_for(density, counts, loops.symmetric)
 
     errors = np.zeros(len(surface))

@@ -18,6 +18,11 @@ class Sampling:
     starts: Array | None = None  # (P, 2) where each direction's list starts in `sample_parameters`
 
     @classmethod
+    def even(cls, loops: Loops, resolution: Array) -> Sampling:
+        """Give every patch `resolution` (2,) segments along u and v, or more where its loops need them."""
+        return cls(np.maximum(loops.largest(np.tile(resolution, (len(loops.of), 1))), loops.minimum)[loops.of])
+
+    @classmethod
     def along_loops(cls, loops: Loops, counts: Array, parameters: Array) -> Sampling:
         """Give every patch its loops' `parameters`, of which there are `counts[k] + 1` for loop k."""
         first = offsets(counts + 1)

@@ -9,6 +9,7 @@ from .curves import between, lengths
 from .joins import Joins, close_sides, find_joins
 from .junctions import Junctions
 from .loops import Loops, find_loops
+from .orientation import outward_flips
 from .topology import MAX_MERGE_DISTANCE, MERGE_DISTANCE, Topology, correspond, part_merge_distance, topology_of
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "find_joins",
     "find_loops",
     "lengths",
+    "outward_flips",
     "part_merge_distance",
     "topology_of",
 ]

@@ -29,8 +29,8 @@ class Loops:
         return maxima(self.of.reshape(-1), values.reshape(-1), len(self.minimum))
 
 
-def find_loops(joins: Joins, *, closed: bool = False) -> Loops:
-    """With `closed`, for a mesh whose junctions will be welded."""
+def find_loops(joins: Joins) -> Loops:
+    """The loops of a mesh that is welded at all these joins, including their junctions."""
     sides, leaders = joins.followers, joins.leader[joins.followers]
     label, backward, contrary = signed_components(
         2 * len(joins.kept), _direction(sides), _direction(leaders), joins.backward[sides]
@@ -41,7 +41,7 @@ def find_loops(joins: Joins, *, closed: bool = False) -> Loops:
     wedged = recurs(pair_keys(curve, curve[:, after])).reshape(-1, 4).max(axis=1)
     pinched = ((curve == curve[:, after]) | (poles & poles[:, after])).any(axis=1)
     ends = joins.ends
-    if closed and joins.junctions:
+    if joins.junctions:
         ends, wedged = _closed_ends(joins.ends, joins.junctions), wedged | _wedged_at_junctions(joins)
     needed = _fewest_segments(joins, ends, wedged, pinched)
     symmetric = np.zeros(count, bool)

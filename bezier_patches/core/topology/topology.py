@@ -52,15 +52,13 @@ class Topology:
         kept = distinct_patches(surface, integrals, self.scales.has_area, weld_distances)
         joins = find_joins(surface, kept, weld_distances, likely.joins if likely else None, kept)
         alike = likely if likely and likely.joins is joins else None
-        #: Those that hold while junctions are left open
-        self.loops_apart: Loops = alike.loops_apart if alike else find_loops(joins)
         sides = joins.curves[joins.sharing[joins.curves] == 1]
         self._open = _OpenSides(batches_of(surface).groups, sides, weld_distances[sides])
         junctions = (
             joins.junctions if alike and self._open.are(alike._open) else find_junctions(surface, sides, weld_distances)
         )
         self.joins: Joins = joins if junctions is joins.junctions else replace(joins, junctions=junctions)
-        self.loops = find_loops(self.joins, closed=True) if junctions else self.loops_apart
+        self.loops: Loops = alike.loops if alike and alike.joins is self.joins else find_loops(self.joins)
         #: (P,) the patches to turn over for their shells to face outward
         self.flips = outward_flips(self.joins, integrals)
         #: The surface with its nearly collapsed sides made exact poles, if it has any such sides
@@ -71,12 +69,6 @@ class Topology:
         """The connected shell of each patch, numbered from 0: (P,)."""
         a, b = self.joins.links
         return renumbered(components(len(self.flips), a // 4, b // 4))[0]
-
-    def flips_apart(self, surface: Surface) -> Array:
-        """`flips` if junctions are left open."""
-        return (
-            outward_flips(replace(self.joins, junctions=None), moments(surface)) if self.joins.junctions else self.flips
-        )
 
     def poles_alone(self) -> Joins:
         """The joins with the seams left open."""

@@ -77,7 +77,6 @@ def edge_length(surface, kind, **options):
     [
         ({"resolution": 3}, 1),
         ({"tolerance": 0.01, "triangles": True}, 1),
-        ({"resolution": 5, "grids_only": True}, 2),
         ({"resolution": 5, "weld": False}, 2),
     ],
 )

@@ -11,7 +11,7 @@ from bezier_patches.core.meshing import Layout, Layouts, Request, cells_of, make
 @pytest.mark.parametrize("weld", [False, True])
 @pytest.mark.parametrize("density", [{"resolution": (3, 5)}, {"resolution": (1, 4)}, {"tolerance": 0.05}], ids=str)
 def test_faces_near_marked_vertices(density, weld, triangles):
-    mesh = make_mesh(bp.teaset(), Request(weld=weld, triangles=triangles, grids_only=True, **density), Layouts())
+    mesh = make_mesh(bp.teaset(), Request(weld=weld, triangles=triangles, stitched=False, **density), Layouts())
     layout = cells_of(mesh)
     assert isinstance(layout, Layout)
     marked = np.random.default_rng(0).random(len(mesh.vertices)) < 0.05

@@ -11,16 +11,11 @@ from bezier_patches.core.analysis.cage import Cage
 from bezier_patches.core.meshing.mesh import cells_of
 from tests import nets
 
-#: The signatures that format 1 holds: from 64-bit Linux, and from the same code under `NarrowNumPy`.
+#: Signatures as .blend files hold them
 STORED = [
-    (bp.teaset, {"resolution": 4}, "c2e7fdda036fbbe3dd119fe0", "159488f6c08685f7c8d41c28"),
-    (
-        bp.teaset,
-        {"resolution": (2, 3), "weld": False, "triangles": True},
-        "60d59e05829edbda1d351140",
-        "c25df3c818c7a5bce6a622bb",
-    ),
-    (lambda: bp.Surface([nets.grid(1, 1)]), {"tolerance": 1}, "ef285fa7f4d72443821e97d7", "26ffe62fb7a3dad0be53f7dc"),
+    (bp.teaset, {"resolution": 4}, "c2e7fdda036fbbe3dd119fe0"),
+    (bp.teaset, {"resolution": (2, 3), "weld": False, "triangles": True}, "60d59e05829edbda1d351140"),
+    (lambda: bp.Surface([nets.grid(1, 1)]), {"tolerance": 1}, "ef285fa7f4d72443821e97d7"),
 ]
 
 
@@ -50,15 +45,13 @@ def narrow(monkeypatch):
 
 
 @pytest.mark.parametrize("windows", [False, True])
-@pytest.mark.parametrize(("make", "options", "wide", "narrowed"), STORED)
-def test_signatures_from_either_platform_hold_on_both(monkeypatch, windows, make, options, wide, narrowed):
+@pytest.mark.parametrize(("make", "options", "stored"), STORED)
+def test_signatures_are_the_same_on_every_platform(monkeypatch, windows, make, options, stored):
     if windows:
         narrow(monkeypatch)
     cells = cells_of(bp.tessellate(make(), **options))
     assert not windows or cells.joins.leader.dtype == np.int32
-    assert cells.signature() == wide != narrowed
-    other = cells_of(bp.tessellate(make(), 5))
-    assert [c.has_signature(stored) for c in (cells, other) for stored in (wide, narrowed)] == [True] * 2 + [False] * 2
+    assert cells.signature() == stored != cells_of(bp.tessellate(make(), 5)).signature()
 
 
 @pytest.mark.parametrize("options", [{"resolution": (70, 2)}, {"tolerance": 0.05}])
@@ -67,7 +60,6 @@ def test_meshes_and_cages_are_the_same_with_narrow_integers(monkeypatch, options
         for patches in ([p.points for p in bp.teaset()], nets.awkward()["cone glued at a corner"][0]):
             mesh = bp.tessellate(bp.Surface(patches), **options)
             cells = cells_of(mesh)
-            assert cells.has_signature(cells.signature())
             yield from (mesh.vertices, mesh.corner_vertices, mesh.edges, cells.signature())
             yield Cage(bp.Surface(patches), 1e-5).edges
 
