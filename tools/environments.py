@@ -19,7 +19,7 @@ class Environment(NamedTuple):
     packages: tuple[str, ...]
 
 
-_PYTEST = "pytest", "pytest-xdist"
+_PYTEST = "pytest", "pytest-xdist", "hypothesis"
 #: The older two get the NumPy that those Blenders ship.
 BLENDERS = {
     "4.2": Environment("4.2", "3.11", ("bpy==4.2.*", "numpy==1.24.*", *_PYTEST)),
