@@ -82,10 +82,11 @@ def assert_is(bp, folder, obj, nets, ordered=True):
         assert_same_points(*(np.reshape(each, (len(nets), -1)) for each in (found, nets)))
 
 
-def paint(obj, key=True):
+def paint(obj, key=True, atlas=True):
     """Give the surface one of each kind of layer, with values that tell places apart."""
     mesh = obj.data
-    mesh.bezier_patches.uv_layout = "ATLAS"
+    if atlas:
+        mesh.bezier_patches.uv_layout = "ATLAS"
     points = scene.positions(mesh)
     tone = 0.5 + 0.25 * np.sin(points @ np.float32([0.7, 0.4, 0.9]))
     mesh.attributes.new("Paint", "FLOAT", "POINT").data.foreach_set("value", tone)
@@ -198,7 +199,7 @@ def add_modifier(obj, kind, name=None):
     """With the operator, as a user would."""
     scene.select_only(obj)
     bpy.ops.object.modifier_add(type=kind)
-    modifier = obj.modifiers.active
+    (modifier,) = (each for each in obj.modifiers if each.type == kind)
     modifier.name = name or modifier.name
     return modifier
 

@@ -225,7 +225,7 @@ class Session(RuleBasedStateMachine):
         }[model]()
         with self.step():
             obj = tools.add_surface(self.bp, self.folder, list(nets), resolution=resolution)
-            self.place(tools.paint(obj, self.keyed))
+            self.place(tools.paint(obj, self.keyed, atlas=model in ("blank", "hills")))  # the others' take long
 
     # Surfaces and their settings
 

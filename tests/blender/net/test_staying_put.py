@@ -123,6 +123,15 @@ def test_a_net_with_a_keyframed_transform_plays_as_before(command):
     assert_allclose(list(play()), before, 0, 1e-4)
 
 
+@pytest.mark.parametrize("origin", ["ORIGIN_CURSOR", "ORIGIN_GEOMETRY"])
+def test_set_origin_on_an_unevenly_scaled_surface_with_a_turned_net_moves_nothing(bp, tmp_path, origin):
+    obj = add_surface(bp, tmp_path, HILLS)
+    give_net(obj).rotation_euler, obj.scale = (0.5, 0, 0), (1, 1.5, 0.7)
+    before = seen(obj)
+    bpy.ops.object.origin_set(type=origin)
+    assert_stays(bp, tmp_path, obj, before)
+
+
 def shear(obj):
     parent = bpy.data.objects.new("Parent", None)
     bpy.context.collection.objects.link(parent)
