@@ -5,6 +5,8 @@ from __future__ import annotations
 import importlib
 import runpy
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,7 @@ from bezier_patches.cli.silence import silenced
 from .timing import COMPARISON, Work, compare, header, medians, row, verdict
 
 bpy: Any = importlib.import_module("bpy")
+bmesh: Any = importlib.import_module("bmesh")
 _EXTRA_OBJECTS = Path("/usr/share/blender/scripts/addons/add_mesh_extra_objects/add_mesh_teapot.py")
 
 
@@ -152,18 +155,46 @@ def dragging() -> None:
             bpy.ops.screen.animation_play()
             row("teapot 16, that frame in playback", f"{medians(work, rounds=40)[0]:.2f} ms", "")
             bpy.ops.screen.animation_play()
-    settings = _teapot(16).data.bezier_patches
-    bpy.ops.object.bezier_patches_cage()
-    body = min(settings.cage.data.vertices, key=lambda vertex: abs(vertex.co.x - 2) + abs(vertex.co.y)).index
+    header(*COMPARISON)
+    _compare_drags("teapot 16", bp.teaset(), 100)
+    _compare_drags("2,048 patches at 16", _quartered(_quartered(_quartered(bp.teaset()))), 15)
 
-    def drag() -> None:
-        before = settings.net_digest
-        settings.cage.data.vertices[body].co.x += 0.002
+
+def _quartered(surface: bp.Surface) -> bp.Surface:
+    return bp.Surface([part for patch in surface for half in patch.split("u") for part in half.split("v")])
+
+
+@contextmanager
+def _without_handlers() -> Iterator[None]:
+    events = bpy.app.handlers.depsgraph_update_pre, bpy.app.handlers.depsgraph_update_post
+    handlers = [list(event) for event in events]
+    for event in events:
+        event.clear()
+    yield
+    for event, own in zip(events, handlers, strict=True):
+        event.extend(own)
+
+
+def _compare_drags(name: str, surface: bp.Surface, rounds: int) -> None:
+    """A script's step in the net's Edit Mode, which also moves the mesh's own vertices, unlike one in a window."""
+    bpy.ops.wm.read_homefile(use_empty=True)
+    with tempfile.TemporaryDirectory() as folder:
+        bp.write(surface, f"{folder}/model.bpt")
+        bpy.ops.import_mesh.bezier_patches(filepath=f"{folder}/model.bpt", resolution=16)
+    obj = bpy.context.active_object
+    bpy.ops.object.bezier_patches_cage(edit=True)
+    net = bpy.context.edit_object.data
+    vertex = min((bm := bmesh.from_edit_mesh(net)).verts, key=lambda it: abs(it.co.x - 2) + abs(it.co.y))
+
+    def step() -> None:
+        vertex.co.x += 0.002
+        bmesh.update_edit_mesh(net, loop_triangles=False, destructive=False)
         bpy.context.view_layer.update()
-        assert settings.net_digest != before
 
-    # In the window a redraw comes between steps. Writing 64 MB stands for the worst that it does to the caches.
-    ballast = np.ones(2**23)
-    for name, work in (("back to back", Work(drag)), ("with cold caches", Work(drag, lambda: ballast.fill(1)))):
-        (taken,) = medians(work, rounds=300)
-        row(f"teapot 16, a cage vertex dragged, {name}", f"{taken:.1f} ms", verdict(taken, 5, " ms"))
+    def step_alone() -> None:
+        with _without_handlers():
+            step()
+
+    compare(f"{name}, a step of a drag", Work(step), "the modifier alone", Work(step_alone), 1.5, rounds)
+    shown = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    assert bm.is_valid and any((it.co - vertex.co).length < 1e-4 for it in shown.vertices), "the surface did not follow"

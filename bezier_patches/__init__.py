@@ -46,11 +46,8 @@ _show_in_notebooks()
 def register() -> None:
     """Add the operators, panels and properties to Blender."""
     from .blender import registration
-    from .blender.net import WithoutNets
 
     registration.register()
-    # The name under which Blender's glTF exporter looks for an add-on's hooks
-    globals()["glTF2ExportUserExtension"] = WithoutNets
 
 
 def unregister() -> None:
@@ -58,4 +55,3 @@ def unregister() -> None:
     from .blender import registration
 
     registration.unregister()
-    globals().pop("glTF2ExportUserExtension", None)

@@ -15,6 +15,7 @@ _VERSION = tuple(bpy.app.version)
 CAN_PIN_MODIFIERS = _VERSION >= (4, 2)
 #: Nodes are told the rotation and scale of a mirrored object rightly.
 NODES_KNOW_MIRRORS = _VERSION >= (4, 0)
+NODES_HAVE_MATRICES = _VERSION >= (4, 2)
 TELLS_OF_PLAYBACK = _VERSION >= (4, 2)
 HAS_FILE_HANDLERS = _VERSION >= (4, 1)
 HAS_LAYOUT_PANELS = _VERSION >= (4, 1)
@@ -34,6 +35,18 @@ def is_playing() -> bool:
     """Whether a window plays the animation, and Blender will say when that stops. It does not after scrubbing."""
     screens = (window.screen for manager in bpy.data.window_managers for window in manager.windows)
     return TELLS_OF_PLAYBACK and any(it and it.is_animation_playing and not it.is_scrubbing for it in screens)
+
+
+def last_operator() -> int:
+    """A number that changes whenever an operator finishes in a window."""
+    finished = [manager.operators[-1] for manager in bpy.data.window_managers if manager.operators]
+    return finished[0].as_pointer() if finished else 0
+
+
+def may_be_dragging() -> bool:
+    """Whether a window runs a modal operator. Before 4.2 it does not say, so any window may."""
+    windows = () if bpy.app.background else (it for manager in bpy.data.window_managers for it in manager.windows)
+    return any(_VERSION < (4, 2) or window.modal_operators for window in windows)
 
 
 def add_sockets(tree: Any, inputs: Iterable[tuple[str, str]], outputs: Iterable[tuple[str, str]]) -> None:

@@ -1,6 +1,7 @@
 """Follow nets, keyframes and cameras. Blender calls these only when something changed, so rest costs nothing.
 
-In a render and in playback the nodes follow the net, and only a keyframed setting or the camera brings a rebuild.
+In a render, in playback and in a drag the nodes follow the net. Only a keyframed setting, the camera or a change of the
+net's structure then brings a rebuild.
 """
 
 from __future__ import annotations
@@ -8,7 +9,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import bpy
@@ -16,20 +16,37 @@ from bpy.app.handlers import persistent
 
 from ..core import Recent
 from . import compat
-from .building import Shape, edits, rebuild, status
-from .net import cage, following, player
-from .stored import CURVATURE_LOOKS, MEMORY, Build, Recipe, guards, has_patches, patch_mesh_of, settings_of, sources
+from .building import Request, edits, rebuild, status
+from .net import cage, dragging, faces, following, player, strays
+from .stored import (
+    CURVATURE_LOOKS,
+    MEMORY,
+    Build,
+    Recipe,
+    Slot,
+    Stored,
+    guards,
+    has_patches,
+    patch_mesh_of,
+    settings_of,
+    sources,
+    storage,
+)
 from .teaching import aids
 
 #: Meshes whose faces are not those of their build, and are not whole patches either. Finding that out is slow.
-_examined: Recent[tuple[str, str, str], None] = Recent(count=64)
+_EXAMINED: Slot[Recent[tuple[str, str, str], None]] = Slot(lambda: Recent(count=64))
 
 
 def sync(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph, *, new_frame: bool = False) -> None:
     """Rebuild the mesh if its faces, its net, its settings or the camera have moved on from its build."""
     rendering = depsgraph.mode == "RENDER"
     if lock := guards.lock_on(mesh):
-        if rendering and _new_recipe(mesh, depsgraph, new_frame=False):
+        if (
+            rendering
+            and settings_of(mesh).version == storage.FORMAT_VERSION
+            and _new_recipe(mesh, depsgraph, new_frame=False)
+        ):
             status.note_stale(mesh, depsgraph, lock)
         return
     with guards.paused(), guards.reporting(mesh):
@@ -42,39 +59,45 @@ def sync(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph, *, new_frame: boo
 
 
 def _catch_up(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph, *, new_frame: bool, rendering: bool) -> None:
-    posed = rendering or player.net_is_evaluated(mesh)  # a modifier that is put back below has not run yet
+    settings = settings_of(mesh)
     if not rendering:
+        strays.part_from_cages(mesh)
         if _may_be_regrouped(mesh):
-            found = edits.current_shape(mesh)
+            found = edits.current_change(mesh)
             if found.regrouped and not found.edit:
                 # At once, since the meshes that Join took in are not saved, and with them would go their patches.
-                following.rebuild_with_net(mesh, depsgraph=depsgraph, shape=found)
+                following.catch_up(mesh, depsgraph)
                 return
-            _examined.get(_state_of(mesh), lambda: None)
+            MEMORY[_EXAMINED].get(_state_of(mesh), lambda: None)
         if not new_frame:
+            unread = not player.net_is_evaluated(mesh)
             cage.mend_ties(mesh)
-    behind = _new_recipe(mesh, depsgraph, new_frame=new_frame) or bool(settings_of(mesh).unfinished)
-    playing = new_frame and compat.is_playing() and settings_of(mesh).look not in CURVATURE_LOOKS
-    if (rendering or playing) and not behind and player.plays_alone(mesh):
-        return
-    surface = cage.followed_surface(mesh, depsgraph, Shape()) if posed else None
-    if surface is not None or behind:
-        shape = edits.current_shape(mesh)
-        if posed and (shape.moved is not None or shape.regrouped):
-            surface = cage.followed_surface(mesh, depsgraph, shape)
+            if unread and player.net_is_evaluated(mesh):  # The modifier was put back, and has not run yet.
+                depsgraph.update()
+    playing = new_frame and compat.is_playing() and settings.look not in CURVATURE_LOOKS
+    if _new_recipe(mesh, depsgraph, new_frame=new_frame) or settings.unfinished:
         aim = new_frame and rebuild.current_settings(mesh, depsgraph).follow_camera
-        following.rebuild_with_net(mesh, surface, depsgraph=depsgraph, aim=aim, shape=shape)
+        following.refresh(mesh, Request(aim=aim), depsgraph)
+    elif cage.cage_of(mesh):
+        if not ((rendering or playing) and _plays_alone(mesh, depsgraph)):
+            following.catch_up(mesh, depsgraph)
     elif problem := cage.cage_problem(mesh):
         raise ValueError(problem)
-    elif settings_of(mesh).message and not rendering:
-        settings_of(mesh).message = ""
+    elif settings.message and not rendering:
+        settings.message = ""
+
+
+def _plays_alone(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph) -> bool:
+    """Whether the nodes need no help on this frame, as they would if a modifier made more copies or merged others."""
+    obj, binding = settings_of(mesh).cage, Stored(mesh).binding
+    if not (obj and binding and not binding.loose and player.plays_alone(mesh)):
+        return False
+    return obj.mode == "EDIT" or len(faces.data_of(obj.evaluated_get(depsgraph)).vertices) == binding.size
 
 
 def _new_recipe(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph, *, new_frame: bool) -> bool:
     settings, built = rebuild.current_settings(mesh, depsgraph), Build.load(settings_of(mesh)).recipe
     aim = new_frame and settings.mode == "CAMERA" and settings.follow_camera
-    # The first release's faces stay until something else calls for a rebuild.
-    built = replace(built, options={name: value for name, value in built.options.items() if name != "grids_only"})
     return Recipe.of(settings, rebuild.camera_in_view(mesh, depsgraph) if aim else built.camera) != built
 
 
@@ -83,29 +106,33 @@ def _state_of(mesh: bpy.types.Mesh) -> tuple[str, str, str]:
 
 
 def _may_be_regrouped(mesh: bpy.types.Mesh) -> bool:
-    return edits.counts_of(mesh) != Build.load(settings_of(mesh)).counts and _state_of(mesh) not in _examined
+    return edits.counts_of(mesh) != Build.load(settings_of(mesh)).counts and _state_of(mesh) not in MEMORY[_EXAMINED]
 
 
 def _patch_meshes() -> list[bpy.types.Mesh]:
     return [mesh for mesh in bpy.data.meshes if has_patches(mesh)]
 
 
-def _reshaped(depsgraph: bpy.types.Depsgraph) -> Iterator[bpy.types.Mesh]:
-    """The meshes with patches whose objects were evaluated again, which a net that moves brings about."""
+def _reshaped(depsgraph: bpy.types.Depsgraph, *, cages: bool = False) -> Iterator[bpy.types.Mesh]:
+    """The meshes with patches whose objects were evaluated again, or whose cages were changed."""
     for update in depsgraph.updates:
-        if update.is_updated_geometry and isinstance(update.id, bpy.types.Object):
-            obj = update.id.original
-            if isinstance(obj, bpy.types.Object) and (mesh := patch_mesh_of(obj)):
+        if isinstance(update.id, bpy.types.Object) and isinstance(obj := update.id.original, bpy.types.Object):
+            if cages and (update.is_updated_geometry or update.is_updated_transform) and cage.is_cage(obj.data):
+                yield from (mesh for mesh in _patch_meshes() if settings_of(mesh).cage == obj)
+            elif update.is_updated_geometry and (mesh := patch_mesh_of(obj)):
                 yield mesh
 
 
 @persistent
 def _after_update(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
-    meshes = {mesh.name_full: mesh for mesh in _reshaped(depsgraph)}
+    if guards.is_paused():
+        status.forget()
+        return
+    dragging.note_update()
+    meshes = {mesh.name_full: mesh for mesh in _reshaped(depsgraph, cages=True)}
+    meshes = {name: mesh for name, mesh in meshes.items() if not dragging.is_step(mesh, depsgraph)}
     if meshes:
         status.forget()
-    if guards.is_paused():
-        return
     relinked = depsgraph.id_type_updated("COLLECTION") or depsgraph.id_type_updated("SCENE")
     if relinked:  # an object may have gone
         meshes.update({mesh.name_full: mesh for mesh in _patch_meshes() if mesh.users and _has_lost_an_object(mesh)})
@@ -148,21 +175,29 @@ def _after_playback(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> 
 
 
 @persistent
+def _before_scripted_update(*_: object) -> None:
+    for mesh in () if guards.is_paused() or bpy.context.mode != "EDIT_MESH" else _patch_meshes():
+        if obj := dragging.edited_cage(mesh):
+            dragging.step_for_script(mesh, obj)
+
+
+@persistent
 def _before_update(*_: object) -> None:
     for mesh in _patch_meshes():
         if net := settings_of(mesh).cage:
             with suppress(ValueError):
-                guards.patiently(mesh, partial(player.keep_faces_for_modifiers, net))
+                guards.patiently(partial(player.keep_faces_for_modifiers, net))
 
 
 @persistent
 def _before_render(*_: object) -> None:
-    status.STALE.clear()
+    MEMORY.drop(status.STALE)
 
 
 @persistent
 def _after_swap(*_: object) -> None:
-    _examined.clear()
+    MEMORY.drop(_EXAMINED)
+    dragging.forget()
     status.forget()
 
 
@@ -194,6 +229,7 @@ def _hooks() -> list[tuple[list[Callable[..., None]], Callable[..., None]]]:
     return [
         (handlers.depsgraph_update_post, _after_update),
         (handlers.frame_change_post, _after_frame),
+        *([(handlers.depsgraph_update_pre, _before_scripted_update)] if bpy.app.background else []),
         *((event, _before_update) for event in unpinned),
         *((event, _after_playback) for event in stopped),
         (handlers.render_init, _before_render),
@@ -214,5 +250,4 @@ def unregister() -> None:
     for event, handler in _hooks():
         if handler in event:
             event.remove(handler)
-    status.forget()
     MEMORY.clear()

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import bpy
+import numpy as np
+from mathutils import Matrix
 
 
 def plain_text(text: str) -> str:
@@ -51,6 +53,11 @@ def add_beside(context: bpy.types.Context, source: bpy.types.Object, data: bpy.t
     """A new object for `data` where `source` is, which becomes the selection."""
     obj = bpy.data.objects.new(data.name, data)
     link(context, obj)
-    obj.matrix_world = source.matrix_world
+    obj.matrix_world = world = source.matrix_world
+    linear, held = np.array(world.to_3x3()), np.array(obj.matrix_basis.to_3x3())
+    if np.abs(held - linear).max() > 1e-5 * np.abs(linear).max():
+        # An object's own transform cannot hold a shear, but the inverse of its parent can.
+        obj.parent = parent = source.parent or source
+        obj.matrix_parent_inverse, obj.matrix_basis = parent.matrix_world.inverted_safe() @ world, Matrix.Identity(4)
     select_only(context, [obj])
     return obj

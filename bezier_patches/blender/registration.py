@@ -9,6 +9,7 @@ from types import ModuleType
 import bpy
 
 from . import handlers, migration
+from .net import gltf
 from .operators import adding, animating, editing, exporting, importing, inspecting, nurbs, teaching, upkeep
 from .panels import menus, sidebar
 from .properties import settings
@@ -42,6 +43,7 @@ def register() -> None:
         menu.append(entry)
     migration.register()
     handlers.register()
+    gltf.register()
     if not bpy.app.binary_path:
         atexit.register(_let_go)
 
@@ -50,6 +52,7 @@ def unregister() -> None:
     if not _CLASSES[0].is_registered:
         return
     atexit.unregister(_let_go)
+    gltf.unregister()
     handlers.unregister()
     migration.unregister()
     for menu, entry in menus.entries():

@@ -9,7 +9,7 @@ from .caches import Recent
 from .checks import check_flags, check_numbers, check_path, check_type, check_whole, optional
 from .graph import components, renumbered
 from .limits import FAR, MAX_COORDINATE, MAX_DEGREE, MAX_NUMBERS, MAX_PATCHES, check_face_count
-from .rows import distinct_pairs, equal_rows, row_keys
+from .rows import distinct_pairs, equal_rows, ranks, row_keys
 
 __all__ = [
     "FAR",
@@ -35,6 +35,7 @@ __all__ = [
     "offsets",
     "optional",
     "ragged",
+    "ranks",
     "renumbered",
     "row_keys",
     "unit",

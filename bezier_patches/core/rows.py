@@ -35,6 +35,13 @@ def equal_rows(*columns: Array) -> list[Array]:
     return equal_keys(row_keys(*columns))
 
 
+def ranks(keys: Array) -> Array:
+    """(N,) how many equal keys come before each."""
+    order, found = np.argsort(keys, kind="stable"), np.empty(len(keys), np.int64)
+    found[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
+    return found
+
+
 def distinct_pairs(a: Array, b: Array) -> tuple[Array, Array]:
     """The distinct unordered pairs (E, 2), sorted, and which of them each given pair (N,) is."""
     _, first, which = np.unique(pair_keys(a, b), return_index=True, return_inverse=True)

@@ -6,13 +6,16 @@ done to the mesh since its build.
 
 from . import edits, naming, offset, rebuild, status
 from .camera import camera_for
-from .edits import Shape
+from .edits import MeshChange
 from .offset import Frame, offset_for, offset_for_part, shifted, translation
+from .rebuild import Request, Seen
 from .transfer import to_bmesh
 
 __all__ = [
     "Frame",
-    "Shape",
+    "MeshChange",
+    "Request",
+    "Seen",
     "camera_for",
     "edits",
     "naming",

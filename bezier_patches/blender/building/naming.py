@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import Array
 from .. import attributes
-from ..work import PATCH_INDEX
+from ..user_attributes import PATCH_INDEX
 
 #: Blender cuts a name at this many bytes, or from 5.0 at more.
 _LONGEST = 63

@@ -18,6 +18,7 @@ import numpy as np
 from ...core import Array, distinct
 from ...core.meshing import Cells, Creases, Mesh, cells_of, split_corners
 from .. import attributes
+from ..stored import MEMORY, Slot
 from .parts import Faces, Part
 
 #: Blender's estimate stands if it is this close. A smooth seam's shared normal may be 0.25° off besides.
@@ -40,12 +41,12 @@ class _Encoded(NamedTuple):
 
 
 #: An entry lasts as long as its cells, which are kept for a drag. What a user does to a mesh cannot reach it.
-_LAST: WeakKeyDictionary[Cells, _Encoded] = WeakKeyDictionary()
+_LAST: Slot[WeakKeyDictionary[Cells, _Encoded]] = Slot(WeakKeyDictionary)
 
 
 def write_normals(target: bpy.types.Mesh, mesh: Mesh, marked: Array) -> None:
     """`target` has the mesh's faces and positions. Its flat faces keep their own normals. `marked` edges are sharp."""
-    last = _LAST.pop(cells_of(mesh), None)
+    last = MEMORY[_LAST].pop(cells_of(mesh), None)
     faces = last.faces if last else Faces.of(mesh)
     sharp = np.concatenate([_parting_edges(mesh, faces), marked])
     attributes.set_sharp_edges(target, sharp)
@@ -65,12 +66,14 @@ def write_normals(target: bpy.types.Mesh, mesh: Mesh, marked: Array) -> None:
         # Blender may have made more edges sharp.
         codes, found = attributes.read_rows(target, attributes.NORMALS), attributes.read(target, "sharp_edge")
         sharp = sharp if found is None else np.flatnonzero(found)
-    _LAST[cells_of(mesh)] = _Encoded(faces, mesh.vertices, mesh.vertex_normals, split_corners(mesh), sharp, codes)
+    MEMORY[_LAST][cells_of(mesh)] = _Encoded(
+        faces, mesh.vertices, mesh.vertex_normals, split_corners(mesh), sharp, codes
+    )
 
 
 def written_codes(target: bpy.types.Mesh, mesh: Mesh) -> Array | None:
     """What `write_normals` has just given `target`, if possible without reading it. None where Blender hides codes."""
-    if last := _LAST.get(cells_of(mesh)):
+    if last := MEMORY[_LAST].get(cells_of(mesh)):
         return last.codes
     return attributes.read(target, attributes.NORMALS) if attributes.NORMALS_ARE_ATTRIBUTE else None
 

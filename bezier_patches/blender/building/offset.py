@@ -80,10 +80,10 @@ class Frame(NamedTuple):
     placement: Array
 
     @classmethod
-    def load(cls, settings: Settings, shape: edits.Shape) -> Frame:
+    def load(cls, settings: Settings, change: edits.MeshChange) -> Frame:
         offset = np.array(settings.offset.split() or (0, 0, 0), float)
         placement = adoption.placement_of(settings)
-        return cls(offset, placement if shape.moved is None else shape.moved @ placement)
+        return cls(offset, placement if change.moved is None else change.moved @ placement)
 
     def save(self, settings: Settings) -> None:
         settings.offset = " ".join(map(repr, self.offset.tolist())) if self.offset.any() else ""

@@ -10,9 +10,8 @@ from ...core import Array
 from ...core.meshing import Mesh
 from .. import attributes
 from ..stored import Build, checksum
-from ..work import KEY, own_keys, stamps, write_layer
+from ..user_attributes import KEY, own_keys, stamps, write_layer
 from . import transfer
-from .refill import Filled
 
 
 class Reshape:
@@ -20,7 +19,7 @@ class Reshape:
 
     def __init__(self, mesh: bpy.types.Mesh, last: Build, arrays: Mesh, positions: Array) -> None:
         self._mesh, self._last, self._arrays, self._marked = mesh, last, arrays, stamps.marked_sharp(mesh)
-        keys = list(own_keys(mesh))
+        self._positions, keys = positions, list(own_keys(mesh))
         before = attributes.read_rows(mesh, "position") if keys else None
         self._keys = [key._replace(values=key.values - before + positions) for key in keys]
         self._checksums = {checksum(a.values): checksum(b.values) for a, b in zip(keys, self._keys, strict=True)}
@@ -29,8 +28,14 @@ class Reshape:
         for key in self._keys:
             write_layer(self._mesh, key)
         transfer.reshape(self._mesh, self._arrays, self._marked, normals=self._last.recipe.normals)
+        transfer.repose(self._mesh, self._arrays, self._positions)
 
-    def filled(self) -> Filled:
-        last, renewed = self._last, self._checksums
-        work = [replace(old, checksum=renewed.get(old.checksum, 1)) if old.kind == KEY else old for old in last.work]
-        return Filled(last.checksums, work, last.uv_map, last.atlas)
+    def intent(self, last: Build) -> Build:
+        return last
+
+    def written(self, intent: Build) -> Build:
+        renewed = [
+            replace(old, checksum=self._checksums.get(old.checksum, 1)) if old.kind == KEY else old
+            for old in intent.originals
+        ]
+        return replace(intent, originals=renewed)

@@ -11,7 +11,7 @@ from ...core.analysis import has_seam_report
 from ...core.geometry import Surface
 from ...core.topology import topology_of
 from ...formats import counted
-from ..stored import Options, settings_of, storage
+from ..stored import MEMORY, Options, Slot, settings_of, storage
 from . import edits
 
 #: With more patches, finding how they join would hold up a redraw.
@@ -25,24 +25,22 @@ class Status(NamedTuple):
 
 
 #: The one mesh that the panel shows, by its name and record
-_shown: Recent[tuple[str, str, bool], Status] = Recent(count=1)
-
-
+_SHOWN: Slot[Recent[tuple[str, str, bool], Status]] = Slot(lambda: Recent(count=1))
 #: By the mesh's name: the frames of the last render for which it could not be rebuilt, and the last cause
-STALE: dict[str, tuple[list[int], str]] = {}
+STALE: Slot[dict[str, tuple[list[int], str]]] = Slot(dict)
 
 
 def note_stale(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph, cause: str) -> None:
     """Not on the mesh, which may be what could not be written to."""
     assert depsgraph.scene_eval is not None
-    frame, frames = depsgraph.scene_eval.frame_current, STALE.get(mesh.name_full, ([], ""))[0]
+    frame, frames = depsgraph.scene_eval.frame_current, MEMORY[STALE].get(mesh.name_full, ([], ""))[0]
     if frame not in frames:
-        STALE[mesh.name_full] = [*frames, frame], cause
+        MEMORY[STALE][mesh.name_full] = [*frames, frame], cause
         print(f"Bézier Patches: frame {frame} shows an earlier mesh of {mesh.name}: {cause}", flush=True)
 
 
 def stale_notice(mesh: bpy.types.Mesh) -> str | None:
-    frames, cause = STALE.get(mesh.name_full, ([], ""))
+    frames, cause = MEMORY[STALE].get(mesh.name_full, ([], ""))
     return (
         f"the last render has an earlier mesh on {counted(len(frames), 'frame')}, from {frames[0]}: {cause}"
         if frames
@@ -52,13 +50,13 @@ def stale_notice(mesh: bpy.types.Mesh) -> str | None:
 
 def status_of(mesh: bpy.types.Mesh) -> Status:
     key = mesh.name_full, settings_of(mesh).net_digest + settings_of(mesh).build, mesh.is_editmode
-    return _shown.get(key, lambda: inspect(mesh))
+    return MEMORY[_SHOWN].get(key, lambda: inspect(mesh))
 
 
 def inspect(mesh: bpy.types.Mesh) -> Status:
-    shape = edits.current_shape(mesh)
-    obstacle = None if mesh.is_editmode or shape.edit else edits.obstacle_to_new_faces(mesh, shape)
-    return Status(shape.surface_of(mesh), shape.edit or obstacle)
+    change = edits.current_change(mesh)
+    obstacle = None if mesh.is_editmode or change.edit else edits.obstacle_to_new_faces(mesh, change)
+    return Status(change.surface_of(mesh), change.edit or obstacle)
 
 
 def is_at_hand(surface: Surface, merge_distance: float) -> bool:
@@ -85,4 +83,4 @@ def unused_notice(surface: Surface, options: Options) -> str | None:
 
 
 def forget() -> None:
-    _shown.clear()
+    MEMORY.drop(_SHOWN)

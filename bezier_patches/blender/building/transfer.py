@@ -9,7 +9,7 @@ import numpy as np
 from ...core import Array, check_type
 from ...core.meshing import Mesh
 from .. import attributes
-from ..work import UV, Layer, stamps, start_anew, write_layer
+from ..user_attributes import UV, Layer, stamps, start_anew, write_layer
 from .normals import write_normals
 
 UV_MAP = "UVMap"
@@ -45,6 +45,13 @@ def reshape(target: bpy.types.Mesh, mesh: Mesh, marked: Array | None, *, normals
         attributes.set_sharp_edges(target, np.concatenate([mesh.sharp_edges, own]))
     stamps.note_creases(target, marked)
     target.update()
+
+
+def repose(target: bpy.types.Mesh, mesh: Mesh, positions: Array) -> None:
+    """Move the vertices once the normals have been made relative to the faces of `mesh`."""
+    if positions is not mesh.vertices:
+        attributes.write(target, "position", positions)
+        target.update()
 
 
 def to_bmesh(mesh: Mesh, bm: bmesh.types.BMesh | None = None, *, exact_normals: bool = True) -> bmesh.types.BMesh:

@@ -26,7 +26,7 @@ class _Piece(NamedTuple):
     @classmethod
     def of(cls, obj: bpy.types.Object, shown: OnScreen) -> _Piece:
         return cls(
-            shown.to_export(), Frame.load(settings_of(shown.mesh), shown.shape), np.array(obj.matrix_world, float)
+            shown.to_export(), Frame.load(settings_of(shown.mesh), shown.change), np.array(obj.matrix_world, float)
         )
 
     def own(self) -> Surface:

@@ -10,15 +10,15 @@ import numpy as np
 from ...core import Array, row_keys
 from ...core.geometry import Surface, labelled
 from .. import attributes
-from ..building import Shape, edits
-from ..net import player
-from ..stored import patch_mesh_of, settings_of
-from ..work import PATCH_INDEX
+from ..building import MeshChange, edits
+from ..net import following, player
+from ..stored import baked_names, patch_mesh_of, settings_of
+from ..user_attributes import PATCH_INDEX
 
 
 class OnScreen(NamedTuple):
     mesh: bpy.types.Mesh
-    shape: Shape
+    change: MeshChange
     #: In the mesh's coordinates
     surface: Surface
     #: A warning for each thing that the surface leaves out
@@ -29,15 +29,16 @@ class OnScreen(NamedTuple):
         bpy.context.evaluated_depsgraph_get()  # lets the surface catch up with its cage
         mesh = patch_mesh_of(obj)
         assert mesh is not None
-        shape = edits.shape_on_screen(mesh)
-        causes = [f"{shape.edit}, which is left out"] if shape.edit else []
+        change = edits.change_on_screen(mesh)
+        causes = [f"{change.edit}, which is left out"] if change.edit else []
         if modifiers := [
             f'"{it.name}"' for it in obj.modifiers if (it.show_viewport or it.show_render) and not player.is_own(it)
         ]:
             causes.append(f"its modifiers are left out ({', '.join(modifiers)})")
-        if mesh.shape_keys and any(key.value and not key.mute for key in mesh.shape_keys.key_blocks[1:]):
+        keys, baked = mesh.shape_keys.key_blocks[1:] if mesh.shape_keys else (), baked_names(settings_of(mesh))
+        if any(key.value and not key.mute and key.name not in baked for key in keys):
             causes.append("its shape keys are left out")
-        return cls(mesh, shape, shape.surface_of(mesh), [f"{obj.name}: {cause}" for cause in causes])
+        return cls(mesh, change, following.shown_surface(mesh, change), [f"{obj.name}: {cause}" for cause in causes])
 
     def to_export(self) -> Surface:
         """With its groups, the names of its materials, and the file's texture coordinates if those are in use."""
@@ -49,8 +50,8 @@ class OnScreen(NamedTuple):
 
     def materials(self) -> Array | None:
         """(P,) the commonest material index of each patch, or None if all are 0."""
-        values, census = attributes.read(self.mesh, "material_index"), self.shape.census
-        patches = census.face_patches if census else attributes.read(self.mesh, PATCH_INDEX)
+        values, face_map = attributes.read(self.mesh, "material_index"), self.change.face_map
+        patches = face_map.face_patches if face_map else attributes.read(self.mesh, PATCH_INDEX)
         if values is None or patches is None or len(values) != len(patches):
             return None
         known = (patches >= 0) & (patches < len(self.surface))

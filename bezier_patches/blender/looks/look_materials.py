@@ -5,7 +5,7 @@ from __future__ import annotations
 import bpy
 
 from .. import compat
-from ..work import CURVATURES, PATCH_INDEX
+from ..user_attributes import CURVATURES, PATCH_INDEX
 
 #: Custom properties: on a material, which look it is; on a mesh, what its look reads.
 LOOK, LIGHT, BANDS, RANGE = "bezier_look", "bezier_light", "bezier_bands", "bezier_range"

@@ -11,7 +11,7 @@ import numpy as np
 from .. import attributes
 from ..building import edits
 from ..stored import CURVATURE_LOOKS, settings_of
-from ..work import CURVATURES
+from ..user_attributes import CURVATURES
 from .look_materials import BANDS, LIGHT, LOOK, RANGE, look_material
 
 #: On an object: what the object's side of its slots held before the look, by slot number.

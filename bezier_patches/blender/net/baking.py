@@ -1,6 +1,6 @@
 """A net's animation as shape keys of its surface, which glTF and FBX can carry.
 
-The mesh keeps the keys as offsets of the net's vertices, so a new tessellation gets them exactly.
+The mesh keeps the keys as offsets of its control points, so a new tessellation gets them exactly.
 """
 
 from __future__ import annotations
@@ -11,12 +11,15 @@ import bpy
 import numpy as np
 
 from ...core import Array
-from ...core.analysis import Cage, Stencils
+from ...core.geometry import Surface, batches_of
 from ...core.meshing import Mesh
+from ...core.nets import Stencils, flat_points, with_points
 from .. import compat
-from ..stored import Bake, settings_of
-from ..work import KEY, Layer, read_keys, write_layer
-from . import cage
+from ..building import MeshChange
+from ..stored import Bake, Stored, settings_of
+from ..user_attributes import KEY, Layer, read_keys, write_layer
+from . import cage, faces
+from .pose import Pose, note_faces, read_pose
 
 #: The most positions in all of a bake's keys together: 2.4 GB of them
 _MOST_POSITIONS = 200_000_000
@@ -25,7 +28,7 @@ _NOISE = 3e-6
 
 
 class Motion(NamedTuple):
-    """The net's vertices at each frame are `base` + `values` @ `offsets`."""
+    """The control points at each frame are `base` + `values` @ `offsets`."""
 
     names: list[str]
     base: Array  # (N, 3)
@@ -34,37 +37,43 @@ class Motion(NamedTuple):
     values: Array  # (T, K)
 
 
-def record_motion(scene: bpy.types.Scene, mesh: bpy.types.Mesh, net: Cage) -> Motion:
-    """Play the scene's range. The net's own keys are used if they are all that moves it."""
-    obj = cage.cage_of(mesh)
-    assert obj is not None and isinstance(obj.data, bpy.types.Mesh)
+def record_motion(scene: bpy.types.Scene, mesh: bpy.types.Mesh) -> tuple[Motion, Pose]:
+    """Play the scene's range, and also give its first pose. The cage's own keys are used if they alone move it."""
+    obj, stored = cage.cage_of(mesh), Stored(mesh)
+    assert obj is not None and stored.binding is not None
+    data, first = faces.data_of(obj), note_faces(obj, Pose(stored.lineage, stored.binding))[0]
     frames, now = np.arange(scene.frame_start, scene.frame_end + 1), (scene.frame_current, scene.frame_subframe)
-    blocks = list(obj.data.shape_keys.key_blocks[1:]) if obj.data.shape_keys else []
-    poses, values = [], []
+    blocks = list(data.shape_keys.key_blocks[1:]) if data.shape_keys else []
+    poses: list[Array] = []
+    values = []
     try:
         for frame in frames.tolist():
             scene.frame_set(frame)
-            poses.append(cage.pose_of(mesh, bpy.context.evaluated_depsgraph_get(), net))
+            found = read_pose(mesh, obj, bpy.context.evaluated_depsgraph_get(), first)
+            first = first if poses else found
+            if not np.array_equal(found.lineage.current, first.lineage.current):
+                raise ValueError(f"the control net has other patches on frame {frame}, which shape keys cannot show")
+            poses.append(found.binding.net.spread(found.binding.net.points))
             values.append([0 if block.mute else block.value for block in blocks])
         linear = cage.matrix_of(mesh, bpy.context.evaluated_depsgraph_get())[:3, :3]
     finally:
         scene.frame_set(now[0], subframe=now[1])
-    if blocks and len(obj.data.vertices) == len(net.positions):
-        offsets = _offsets_of(obj, obj.data, blocks) @ linear.T
+    if blocks and len(data.vertices) == len(first.binding.net.points):
+        offsets = np.array([first.binding.net.spread(each) for each in _offsets_of(obj, data, blocks) @ linear.T])
         moved = np.array(poses) - np.tensordot(values, offsets, 1)
         if np.abs(moved - moved[0]).max() <= _NOISE * np.abs(poses).max():
-            return Motion([f"Net {block.name}" for block in blocks], moved[0], offsets, frames, np.array(values))
-    return _sampled(np.array(poses), frames)
+            return Motion([f"Net {it.name}" for it in blocks], moved[0], offsets, frames, np.array(values)), first
+    return _sampled(np.array(poses), frames), first
 
 
 def _offsets_of(obj: bpy.types.Object, data: bpy.types.Mesh, blocks: list[bpy.types.ShapeKey]) -> Array:
-    """(K, N, 3), in the order of the vertices' numbers."""
+    """(K, V, 3)"""
     shapes: dict[str, Array] = {key.name: key.values.astype(np.float64) for key in read_keys(data)}
     offsets = np.array([shapes[block.name] - shapes[(block.relative_key or block).name] for block in blocks])
     for offset, block in zip(offsets, blocks, strict=True):
         if group := obj.vertex_groups.get(block.vertex_group):
             offset *= [[sum(it.weight for it in v.groups if it.group == group.index)] for v in data.vertices]
-    return offsets[:, np.argsort(cage.numbers_of(data))]
+    return offsets
 
 
 def _sampled(poses: Array, frames: Array) -> Motion:
@@ -101,13 +110,23 @@ def add_keys(obj: bpy.types.Object, mesh: bpy.types.Mesh, motion: Motion) -> Non
     Bake(names, motion.offsets, own_basis).save(settings_of(mesh))
 
 
-def write_keys(mesh: bpy.types.Mesh, arrays: Mesh, net: Cage) -> None:
+def write_keys(mesh: bpy.types.Mesh, surface: Surface, arrays: Mesh) -> None:
     bake = Bake.load(settings_of(mesh))
     if bake and mesh.shape_keys and len(arrays.vertices):
-        stencils = Stencils(net, arrays)
+        stencils = Stencils.of_mesh(surface, arrays)
         for name, offsets in zip(bake.names, bake.offsets, strict=True):
             if name in mesh.shape_keys.key_blocks:
                 write_layer(mesh, Layer(name, KEY, "POINT", arrays.vertices + stencils.blend(offsets)))
+
+
+def posed(mesh: bpy.types.Mesh, surface: Surface, change: MeshChange) -> Surface:
+    """The surface with its baked keys at their present values."""
+    bake, values = Bake.load(settings_of(mesh)), flat_points(surface)
+    linear = np.eye(3) if change.moved is None else change.moved[:3, :3]
+    for name, offsets in zip(bake.names, bake.offsets, strict=True) if bake else ():
+        if mesh.shape_keys and (block := mesh.shape_keys.key_blocks.get(name)) and block.value and not block.mute:
+            values[:, :3] += block.value * values[:, 3:] * (offsets @ linear.T)
+    return with_points(batches_of(surface).shapes, values)
 
 
 def remove_keys(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> None:

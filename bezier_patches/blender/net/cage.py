@@ -1,4 +1,4 @@
-"""The control net as an ordinary mesh object: whose it is, and what surface it describes."""
+"""The control net as an ordinary mesh object: whose it is, and where it stands."""
 
 from __future__ import annotations
 
@@ -6,28 +6,21 @@ from dataclasses import replace
 
 import bpy
 import numpy as np
+from mathutils import Matrix
 
 from ...core import Array
-from ...core.analysis import Cage
-from ...core.geometry import Fact, Surface, batches_of
-from ...core.topology import topology_of
-from .. import attributes
-from ..building import Shape, edits
-from ..stored import Origin, has_patches, patch_mesh_of, settings_of, storage
-from . import player
-from .nodes import NUMBER, socket_of
+from ...core.analysis import fit_affine
+from ...core.geometry import homogeneous
+from ...core.nets import ControlNet
+from ..building import edits
+from ..stored import Binding, Following, Origin, Stored, has_patches, patch_mesh_of, settings_of
+from . import faces, player
+from .nodes import socket_of
 
-_CAGE: Fact[tuple[float, bool], Cage] = Fact()
-
-
-def numbered(rest: Surface, merge_distance: float, uniform: bool = False) -> Cage:
-    return batches_of(rest).known(_CAGE, (merge_distance, uniform), lambda: Cage(rest, merge_distance, uniform=uniform))
-
-
-def net_of(mesh: bpy.types.Mesh, shape: Shape | None = None) -> Cage:
-    """The numbering of the cage that the mesh has."""
-    settings, rest = settings_of(mesh), storage.load(settings_of(mesh), "rest")
-    return numbered(shape.carry(rest) if shape else rest, settings.cage_merge_distance, settings.cage_is_uniform)
+#: What numbered a cage's vertices, from 1, before format 3
+OLD_NUMBER = "control_point"
+#: What float32 may leave of a transform, as a share of the coordinates
+_NOISE = 1e-6
 
 
 def cage_of(mesh: bpy.types.Mesh) -> bpy.types.Object | None:
@@ -38,7 +31,7 @@ def cage_of(mesh: bpy.types.Mesh) -> bpy.types.Object | None:
 
 def cage_problem(mesh: bpy.types.Mesh) -> str | None:
     """What has become of a cage that the mesh had and can no longer follow."""
-    if not settings_of(mesh).rest_digest or cage_of(mesh) or is_borrowed(mesh) or mesh.library:
+    if not settings_of(mesh).following or cage_of(mesh) or is_borrowed(mesh) or mesh.library:
         return None
     return "the control net was deleted; the surface keeps its last shape"
 
@@ -50,7 +43,8 @@ def is_borrowed(mesh: bpy.types.Mesh) -> bool:
 
 
 def is_cage(data: bpy.types.ID | None) -> bool:
-    return isinstance(data, bpy.types.Mesh) and NUMBER in data.attributes.keys()  # noqa: SIM118 (also in Edit Mode)
+    marked = isinstance(data, bpy.types.Mesh) and not {faces.NUMBER, OLD_NUMBER}.isdisjoint(data.attributes.keys())
+    return marked and not has_patches(data)
 
 
 def surface_of(cage: bpy.types.Object) -> bpy.types.Object | None:
@@ -79,14 +73,13 @@ def is_reshaped(mesh: bpy.types.Mesh) -> bool:
     return Origin.load(settings).reshaped or settings.rest_digest not in ("", settings.net_digest)
 
 
-def note_reshaping(mesh: bpy.types.Mesh) -> None:
-    replace(Origin.load(settings_of(mesh)), reshaped=is_reshaped(mesh)).save(settings_of(mesh))
+def note_reshaping(mesh: bpy.types.Mesh, *, reshaped: bool) -> None:
+    replace(Origin.load(settings_of(mesh)), reshaped=reshaped).save(settings_of(mesh))
 
 
-def new_cage(obj: bpy.types.Object, net: Cage) -> bpy.types.Object:
+def new_cage(obj: bpy.types.Object, net: ControlNet) -> bpy.types.Object:
     data = bpy.data.meshes.new(f"{obj.name} Net")
-    data.from_pydata(net.positions.tolist(), net.edges.tolist(), net.faces)
-    attributes.write(data, NUMBER, np.arange(1, len(net.positions) + 1), "INT", "POINT")
+    faces.fill(data, net)
     cage = bpy.data.objects.new(data.name, data)
     cage.parent, cage.display_type, cage.hide_render, cage.show_in_front = obj, "WIRE", True, True
     player.hide_faces(cage)
@@ -95,26 +88,18 @@ def new_cage(obj: bpy.types.Object, net: Cage) -> bpy.types.Object:
     return cage
 
 
-def attach(mesh: bpy.types.Mesh, cage: bpy.types.Object, rest: Surface, owner: bpy.types.Object) -> None:
-    """The cage's vertices are numbered as those of `rest` at the mesh's merge distance."""
-    settings = settings_of(mesh)
-    storage.store(settings, rest, "rest")
-    settings.cage, settings.cage_merge_distance, settings.cage_is_uniform = cage, settings.merge_distance, False
-    player.install(mesh, cage, net_of(mesh), owner)
-
-
 def mend_ties(mesh: bpy.types.Mesh) -> None:
     """Make the modifier fit again after objects were duplicated or deleted."""
     settings = settings_of(mesh)
     if is_borrowed(mesh):
         release(mesh, delete=False)
-    elif not settings.rest_digest:
+    elif not settings.following:
         return
     elif (cage := cage_of(mesh)) is None:
         if settings.follower:
             player.uninstall(mesh)
     elif player.net_in(mesh) != cage or socket_of(settings.follower, "Owner") is None:
-        player.install(mesh, cage, net_of(mesh), owner_of(mesh))
+        player.install(mesh, cage, owner_of(mesh))
     else:
         # This also lets go of a deleted object, which the nodes would keep in the file.
         if (owner := owner_of(mesh)) != player.owner_of(mesh):
@@ -135,8 +120,10 @@ def _pass_on(cage: bpy.types.Object, gone: bpy.types.Object | None, heir: bpy.ty
 def release(mesh: bpy.types.Mesh, *, delete: bool) -> None:
     """Stop following the cage. The surface keeps the shape that it has, and baked keys become ordinary ones."""
     settings, cage = settings_of(mesh), cage_of(mesh)
-    note_reshaping(mesh)
+    note_reshaping(mesh, reshaped=is_reshaped(mesh))
     player.uninstall(mesh)
+    (stored := Stored(mesh)).save(replace(stored.build, binding=[]))
+    settings.following = Following.NONE.value
     settings.cage, settings.rest, settings.rest_digest, settings.bake, settings.message = None, "", "", "", ""
     if cage and delete:
         remove(cage)
@@ -149,55 +136,56 @@ def remove(cage: bpy.types.Object) -> None:
         bpy.data.meshes.remove(data)
 
 
-def followed_surface(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph, shape: Shape) -> Surface | None:
-    """The surface that the cage describes, with its shape keys and modifiers; None if it is the stored one."""
-    settings = settings_of(mesh)
-    if cage_of(mesh) is None or shape.regrouped or settings.bake:
-        return None
-    net = net_of(mesh, shape)
-    surface = net.moved(pose_of(mesh, depsgraph, net))
-    if storage.digest_of(surface) == settings.net_digest:
-        return None
-    topology_of(surface, settings.merge_distance, topology_of(net.rest, settings.merge_distance))
-    return surface
+def _is_plain_child(cage: bpy.types.Object, owner: bpy.types.Object) -> bool:
+    return cage.parent == owner and cage.parent_type == "OBJECT" and not cage.constraints
 
 
-def numbers_of(data: bpy.types.Mesh) -> Array:
-    """Each vertex's number, from 0."""
-    numbers = attributes.read(data, NUMBER)
-    return np.arange(len(data.vertices)) if numbers is None else numbers - 1
-
-
-def matrix_of(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph) -> Array:
+def matrix_of(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph | None) -> Array:
     """From the cage's space to the mesh's."""
     original, owner = settings_of(mesh).cage, owner_of(mesh)
     assert original is not None
-    cage = original.evaluated_get(depsgraph)
-    if owner is None or (original.parent == owner and original.parent_type == "OBJECT" and not original.constraints):
+    cage = original.evaluated_get(depsgraph) if depsgraph else original
+    if owner is None or _is_plain_child(original, owner):
         # Not through the world, where float32 would add to it the rounding of the owner's location.
-        return np.array(original.matrix_parent_inverse @ cage.matrix_basis, float)
-    return np.linalg.pinv(np.array(owner.evaluated_get(depsgraph).matrix_world, float)) @ np.array(
-        cage.matrix_world, float
-    )
+        return np.array(original.matrix_parent_inverse, float) @ np.array(cage.matrix_basis, float)
+    owners = np.array((owner.evaluated_get(depsgraph) if depsgraph else owner).matrix_world, float)
+    return np.linalg.pinv(owners) @ np.array(cage.matrix_world, float)
 
 
-def pose_of(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph, net: Cage) -> Array:
-    """The evaluated cage's vertices in the order of their numbers, in the mesh's space."""
-    original = settings_of(mesh).cage
-    assert original is not None
-    cage = original.evaluated_get(depsgraph)
-    data = cage.to_mesh()
-    try:
-        positions, numbers = attributes.read(data, "position"), numbers_of(data)
-    finally:
-        cage.to_mesh_clear()
-    if positions is None or not np.array_equal(np.sort(numbers), np.arange(len(net.positions))):
-        raise ValueError(
-            f"vertices of the control net were added or deleted (it needs its own {len(net.positions)}, and has "
-            f"{len(numbers)}); the surface keeps its last shape"
-        )
-    matrix = matrix_of(mesh, depsgraph)
-    pose = positions.reshape(-1, 3)[np.argsort(numbers)].astype(np.float64) @ matrix[:3, :3].T + matrix[:3, 3]
-    if not np.isfinite(pose).all():
-        raise ValueError("a vertex of the control net is at no finite position")
-    return pose
+def was_compensated(mesh: bpy.types.Mesh, cage: bpy.types.Object, binding: Binding) -> bool:
+    """Whether Blender has just folded the owner's transform into the cage's, as even an idle Set Origin does."""
+    owner, inverse = owner_of(mesh), np.array(cage.matrix_parent_inverse, float)
+    if (
+        owner is None
+        or not _is_plain_child(cage, owner)
+        or np.allclose(inverse @ binding.basis, binding.matrix, 0, 1e-9)
+    ):
+        return False
+    undone = np.allclose(inverse @ np.array(owner.matrix_world), np.eye(4), 0, 1e-4)
+    return undone and np.allclose(matrix_of(mesh, None)[:, 3], binding.matrix[:, 3], 1e-4, 1e-4)
+
+
+def reseat(mesh: bpy.types.Mesh, cage: bpy.types.Object, binding: Binding, moved: Array) -> None:
+    """Keep the cage with a surface whose vertices were all `moved`, as Apply Transform and Set Origin do.
+
+    Blender gives the cage a location, rotation and scale for that, which cannot hold a shear, and which keyframes
+    overwrite. The inverse of its parent has neither fault.
+    """
+    owner, before = owner_of(mesh), binding.whole.points
+    if owner is None or cage.library or not _is_plain_child(cage, owner):
+        return
+    with faces.own_mesh(cage) as data:
+        points = faces.read_faces(data)[0]
+    applied = points.shape == before.shape and not np.array_equal(points, before)  # if it was selected too
+    own = fit_affine(before, points) if applied else np.eye(4)
+    if own is None:
+        return
+    wanted, now = moved @ binding.matrix @ np.linalg.inv(own), matrix_of(mesh, None)
+    if cage.animation_data and not applied:
+        cage.matrix_basis = Matrix(binding.basis.tolist())
+    else:
+        here, there = (homogeneous(points) @ matrix[:3].T for matrix in (now, wanted))
+        if np.abs(here - there).max(initial=0) <= _NOISE * np.abs(there).max(initial=0):
+            return
+    if np.linalg.det(basis := np.array(cage.matrix_basis, float)):
+        cage.matrix_parent_inverse = Matrix((wanted @ np.linalg.inv(basis)).tolist())

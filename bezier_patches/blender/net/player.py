@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import bpy
 import numpy as np
 
 from ...core import Array
-from ...core.analysis import Cage, Stencils
-from ...core.meshing import Mesh
+from ...core.nets import Stencils
 from .. import attributes, compat
 from ..building import edits
-from ..stored import settings_of
+from ..stored import Binding, Following, settings_of, storage
+from ..user_attributes import stamps
 from . import nodes
 
 #: The most control points to a patch that the nodes blend: degree 7 both ways.
@@ -40,19 +43,46 @@ def is_own(modifier: bpy.types.Modifier) -> bool:
     return nodes.is_follower(tree) or nodes.is_faceless(tree)
 
 
-def install(mesh: bpy.types.Mesh, cage: bpy.types.Object, net: Cage, owner: bpy.types.Object | None) -> None:
-    """Give the mesh a group of its own for this net."""
+def _width(mesh: bpy.types.Mesh) -> int:
+    """Of the stencils. Past `WIDEST` there are none, and the nodes only make Blender evaluate the cage."""
+    widest = int((storage.load(settings_of(mesh)).degrees + 1).prod(axis=1).max())
+    return widest if widest <= WIDEST else 1
+
+
+def install(mesh: bpy.types.Mesh, cage: bpy.types.Object, owner: bpy.types.Object | None) -> None:
+    """Give the mesh a group of its own for this cage."""
     settings, old = settings_of(mesh), settings_of(mesh).follower
-    width = net.width if net.width <= WIDEST else 1
-    settings.follower = nodes.follower(f".{NAME} of {mesh.name}", cage, len(net.positions), width)
+    settings.follower = nodes.follower(f".{NAME} of {mesh.name}", cage, _width(mesh))
     nodes.socket_of(settings.follower, "Owner").default_value = owner
     equip(mesh)
     _drop(old)
 
 
-def equip(mesh: bpy.types.Mesh, *, even_if_baked: bool = False) -> None:
-    """Give each of the mesh's objects the modifier, first in its stack; or none while the net is baked."""
+def fit_width(mesh: bpy.types.Mesh) -> None:
+    """For patches of other degrees than there were."""
     settings = settings_of(mesh)
+    if settings.cage and settings.follower and nodes.width_of(settings.follower) != _width(mesh):
+        install(mesh, settings.cage, owner_of(mesh))
+
+
+@contextmanager
+def evaluating(mesh: bpy.types.Mesh) -> Iterator[None]:
+    """Within this, even a baked surface has the modifier, without which a hidden cage is not evaluated."""
+    equip(mesh, even_if_baked=True)
+    try:
+        yield
+    finally:
+        equip(mesh)
+
+
+def equip(mesh: bpy.types.Mesh, *, even_if_baked: bool = False) -> None:
+    """Decide what moves the surface. Unless that is a bake, its objects get the modifier, first in their stacks."""
+    settings = settings_of(mesh)
+    if settings.follower:
+        by_nodes = nodes.width_of(settings.follower) != 1
+        state = Following.KEYS if settings.bake else Following.NODES if by_nodes else Following.PYTHON
+        if settings.following != state:
+            settings.following = state.value
     owner = owner_of(mesh)
     for obj in edits.objects_of(mesh):
         if obj.library or obj.override_library:
@@ -60,7 +90,9 @@ def equip(mesh: bpy.types.Mesh, *, even_if_baked: bool = False) -> None:
         mirrored = (
             owner is not None and obj != owner and (obj.matrix_world.is_negative or owner.matrix_world.is_negative)
         )
-        idle = (settings.bake and not even_if_baked) or (mirrored and not compat.NODES_KNOW_MIRRORS)
+        idle = (settings.following == Following.KEYS and not even_if_baked) or (
+            mirrored and not compat.NODES_KNOW_MIRRORS
+        )
         tree = None if idle else settings.follower
         found = modifiers_of(obj)
         for modifier in found[bool(tree) :]:
@@ -80,6 +112,7 @@ def uninstall(mesh: bpy.types.Mesh) -> None:
     equip(mesh)
     _drop(old)
     erase_stencils(mesh)
+    attributes.remove(mesh, stamps.BUILT)
 
 
 def _drop(tree: bpy.types.NodeTree | None) -> None:
@@ -88,23 +121,38 @@ def _drop(tree: bpy.types.NodeTree | None) -> None:
 
 
 def erase_stencils(mesh: bpy.types.Mesh) -> None:
-    for name in (nodes.BUILT, nodes.COUNT, *(name for pair in nodes.stencil_names(WIDEST) for name in pair)):
+    for name in (nodes.COUNT, nodes.EXPECTED, *(name for pair in nodes.stencil_names(WIDEST) for name in pair)):
         attributes.remove(mesh, name)
 
 
-def write_stencils(mesh: bpy.types.Mesh, arrays: Mesh, net: Cage) -> None:
-    """For a mesh that has the faces of `arrays`. Patches past `WIDEST` get none, and the nodes then do nothing."""
+def write_stencils(mesh: bpy.types.Mesh, stencils: Stencils, binding: Binding) -> None:
+    """From stencils on the control points. Each one's heaviest goes first, since the nodes check that label."""
+    points, weights, rows = stencils.points.copy(), stencils.weights.copy(), np.arange(len(stencils.points))
+    heaviest = weights.argmax(axis=1)
+    for table in (points, weights):
+        table[rows, heaviest], table[:, 0] = table[:, 0].copy(), table[rows, heaviest]
     erase_stencils(mesh)
-    if net.width > WIDEST or len(arrays.vertices) == 0:
-        return
-    stencils = Stencils(net, arrays)
-    for k, names in enumerate(nodes.stencil_names(net.width)):
-        for name, table in zip(names, (stencils.indices, stencils.weights), strict=True):
-            three = np.zeros((len(table), 3), np.float32)
-            three[:, : net.width - 3 * k] = table[:, 3 * k : 3 * k + 3]
-            attributes.write(mesh, name, three, "FLOAT_VECTOR", "POINT")
-    attributes.write(mesh, nodes.COUNT, np.full(len(arrays.vertices), len(arrays.vertices)), "INT", "POINT")
-    note_built(mesh, arrays.vertices)
+    for k, names in enumerate(nodes.stencil_names(points.shape[1])):
+        for name, values in zip(
+            names, (binding.corners[points[:, 3 * k : 3 * k + 3]], weights[:, 3 * k : 3 * k + 3]), strict=True
+        ):
+            attributes.write(mesh, name, np.pad(values, [(0, 0), (0, 3 - values.shape[1])]), "FLOAT_VECTOR")
+    attributes.write(mesh, nodes.EXPECTED, binding.labels[points[:, 0]], "INT")
+    attributes.write(mesh, nodes.COUNT, np.full(len(points), len(points)), "INT")
+
+
+def hold_still(mesh: bpy.types.Mesh, held: bool) -> None:
+    """Make the nodes ignore a cage that is not whole, even where its corners happen to keep their numbers."""
+    if (counts := attributes.read(mesh, nodes.COUNT)) is not None and len(counts) and (counts[0] < 0) != held:
+        attributes.write(mesh, nodes.COUNT, -counts)
+        mesh.update()
+
+
+def read_stencils(mesh: bpy.types.Mesh, width: int) -> Stencils:
+    """With the indices as the nodes have them."""
+    names = zip(*nodes.stencil_names(width), strict=True)
+    indices, weights = (np.hstack([attributes.read_rows(mesh, name) for name in column])[:, :width] for column in names)
+    return Stencils(indices.astype(np.int32), weights)
 
 
 def has_stencils(mesh: bpy.types.Mesh) -> bool:
@@ -113,7 +161,7 @@ def has_stencils(mesh: bpy.types.Mesh) -> bool:
 
 def plays_alone(mesh: bpy.types.Mesh) -> bool:
     """Whether the nodes move all of the mesh's objects, so that a render needs no rebuild."""
-    return has_stencils(mesh) and all(map(modifiers_of, edits.objects_of(mesh)))
+    return settings_of(mesh).following == Following.NODES and all(map(modifiers_of, edits.objects_of(mesh)))
 
 
 def net_is_evaluated(mesh: bpy.types.Mesh) -> bool:
@@ -124,11 +172,11 @@ def net_is_evaluated(mesh: bpy.types.Mesh) -> bool:
 
 
 def note_built(mesh: bpy.types.Mesh, positions: Array) -> None:
-    attributes.write(mesh, nodes.BUILT, positions, "FLOAT_VECTOR", "POINT")
+    attributes.write(mesh, stamps.BUILT, positions, "FLOAT_VECTOR", "POINT")
 
 
 def hide_faces(cage: bpy.types.Object) -> None:
-    """Its faces are for selecting loops and for automatic weights, which read the mesh before its modifiers."""
+    """Edit Mode, automatic weights and the other modifiers all come before this one, and see the faces."""
     modifier = cage.modifiers.new("Bézier Wires", "NODES")
     assert isinstance(modifier, bpy.types.NodesModifier)
     modifier.node_group, modifier.show_expanded, modifier.show_in_editmode = nodes.faceless(), False, False
@@ -146,9 +194,9 @@ def keep_faces_for_modifiers(cage: bpy.types.Object) -> None:
 
 def shortcoming(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> str | None:
     """Why Blender alone would not move this object's surface with its net, if so."""
-    if settings_of(mesh).bake or mesh.is_editmode:
+    if settings_of(mesh).following == Following.KEYS or mesh.is_editmode:
         return None
-    if not has_stencils(mesh):
+    if settings_of(mesh).following == Following.PYTHON:
         return (
             f"with over {WIDEST} control points to a patch, only the add-on can move the surface, with no motion blur"
         )

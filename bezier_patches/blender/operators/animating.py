@@ -40,7 +40,7 @@ class OBJECT_OT_bezier_patches_bake_remove(OnPatches, bpy.types.Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         with guards.paused():
-            following.unbake(patch_object(context), patch_mesh(context), context.evaluated_depsgraph_get())
+            following.unbake(patch_object(context), patch_mesh(context))
 
 
 classes = [OBJECT_OT_bezier_patches_bake, OBJECT_OT_bezier_patches_bake_remove]

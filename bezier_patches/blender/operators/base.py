@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import bpy
 
-from .. import compat
-from ..net import cage
+from ..net import cage, following
 from ..objects import plain_text
 from ..stored import guards, has_patches, patch_mesh_of
 
@@ -39,7 +38,7 @@ class Reporting(OperatorMixin):
             self.report({"WARNING"}, warning)
 
     def execute(self, context: bpy.types.Context) -> Outcome:
-        _catch_up_with_playback(context)
+        _catch_up(context)
         try:
             self.run(context)
         except (ValueError, MemoryError) as error:
@@ -48,12 +47,13 @@ class Reporting(OperatorMixin):
         return {"FINISHED"}
 
 
-def _catch_up_with_playback(context: bpy.types.Context) -> None:
-    """While it runs only the nodes follow a net, and an operator is to see the pose that is on screen."""
-    if compat.is_playing():
-        for mesh in filter(has_patches, bpy.data.meshes):
-            mesh.update_tag()
-        context.evaluated_depsgraph_get()
+def _catch_up(context: bpy.types.Context) -> None:
+    """An operator is to see the pose that is on screen."""
+    for mesh in [mesh for mesh in bpy.data.meshes if has_patches(mesh) and following.may_lag(mesh)]:
+        depsgraph = context.evaluated_depsgraph_get()
+        if not guards.lock_on(mesh):
+            with guards.paused(), guards.reporting(mesh):
+                following.catch_up(mesh, depsgraph)
 
 
 def cause_of(error: Exception) -> str:

@@ -1,12 +1,12 @@
-"""Make and remove the control net."""
+"""Make, restore and remove the control net."""
 
 import bpy
 from bpy.props import BoolProperty
 
 from .. import objects
 from ..building import status
-from ..net import cage, following
-from ..stored import guards, settings_of
+from ..net import cage, following, restoring
+from ..stored import Stored, guards, settings_of
 from .base import OnPatches, Reporting, patch_mesh, patch_object
 
 
@@ -35,6 +35,27 @@ class OBJECT_OT_bezier_patches_cage(OnPatches, bpy.types.Operator):
             bpy.ops.mesh.select_all(action="DESELECT")
 
 
+class OBJECT_OT_bezier_patches_cage_restore(OnPatches, bpy.types.Operator):
+    """Give the control net the whole patches that it last had. Points that were moved stay where they are"""
+
+    bl_idname = "object.bezier_patches_cage_restore"
+    bl_label = "Restore Net"
+    any_mode = True
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context, mesh: bpy.types.Mesh) -> str | None:
+        return super().obstacle(context, mesh) if cage.cage_of(mesh) else "there is no control net"
+
+    def run(self, context: bpy.types.Context) -> None:
+        mesh = patch_mesh(context)
+        obj, binding = cage.cage_of(mesh), Stored(mesh).binding
+        assert obj is not None and binding is not None
+        with guards.paused():
+            self.warn(f'Switched off the modifier "{name}"' for name in restoring.restore(mesh, obj, binding))
+            with guards.reporting(mesh):
+                following.catch_up(mesh, context.evaluated_depsgraph_get())
+
+
 class OBJECT_OT_bezier_patches_cage_remove(OnPatches, bpy.types.Operator):
     """Delete the control net object. The surface keeps the shape that it has now"""
 
@@ -43,7 +64,7 @@ class OBJECT_OT_bezier_patches_cage_remove(OnPatches, bpy.types.Operator):
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context, mesh: bpy.types.Mesh) -> str | None:
-        return super().obstacle(context, mesh) if settings_of(mesh).rest_digest else "there is no control net"
+        return super().obstacle(context, mesh) if settings_of(mesh).following else "there is no control net"
 
     def run(self, context: bpy.types.Context) -> None:
         context.evaluated_depsgraph_get()  # lets the surface catch up with its cage
@@ -75,6 +96,7 @@ class OBJECT_OT_bezier_patches_remove_orphans(Reporting, bpy.types.Operator):
 
 classes = [
     OBJECT_OT_bezier_patches_cage,
+    OBJECT_OT_bezier_patches_cage_restore,
     OBJECT_OT_bezier_patches_cage_remove,
     OBJECT_OT_bezier_patches_remove_orphans,
 ]

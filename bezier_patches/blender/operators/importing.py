@@ -18,7 +18,7 @@ from ...formats.text import stem_of
 from .. import compat, objects
 from ..building import Frame, camera_for, naming, offset_for, offset_for_part, rebuild, status, translation
 from ..properties import options
-from ..stored import Origin, Recipe, Settings, parts_of, settings_of
+from ..stored import MEMORY, Origin, Recipe, Settings, Slot, parts_of, settings_of
 from .base import Outcome, Reporting, cause_of
 from .import_options import ImportOptions
 from .presets import IMPORT_MESH_MT_bezier_patches_presets, adopt_browser_presets, draw_presets
@@ -29,7 +29,7 @@ _READING = 0.3
 _OPS: Any = bpy.ops
 _Notice = Literal["INFO", "WARNING"]
 #: What the last import warned of. Blender shows nothing of an operator that another one calls.
-_notices: list[tuple[_Notice, str]] = []
+_NOTICES: Slot[list[tuple[_Notice, str]]] = Slot(list)
 
 
 class IMPORT_MESH_OT_bezier_patches(Reporting, ImportOptions, bpy.types.Operator):
@@ -48,11 +48,11 @@ class IMPORT_MESH_OT_bezier_patches(Reporting, ImportOptions, bpy.types.Operator
         return {"CANCELLED"}
 
     def _notify(self, kind: _Notice, message: str) -> None:
-        _notices.append((kind, message))
+        MEMORY[_NOTICES].append((kind, message))
         self.report({kind}, message)
 
     def run(self, context: bpy.types.Context) -> None:
-        _notices.clear()
+        MEMORY[_NOTICES].clear()
         self._infer_mode()
         if self.axis_forward[-1] == self.axis_up[-1]:
             raise ValueError("the forward and up axes must differ")
@@ -197,7 +197,7 @@ class IMPORT_MESH_OT_bezier_patches_browse(ImportOptions, bpy.types.Operator):
         except RuntimeError as error:
             self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
             return {"CANCELLED"}
-        for kind, message in _notices:
+        for kind, message in MEMORY[_NOTICES]:
             self.report({kind}, message)
         return {"FINISHED"}
 

@@ -12,6 +12,7 @@ from ...core.meshing import cells_of
 from .. import objects
 from ..building import edits, status
 from ..conversions import OnScreen, splines
+from ..net import following
 from ..stored import Build, guards, settings_of, storage
 from .base import OnPatches, patch_mesh, patch_object
 
@@ -123,6 +124,9 @@ class OBJECT_OT_bezier_patches_select_seams(OnPatches, bpy.types.Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         obj, mesh = patch_object(context), patch_mesh(context)
+        if Build.load(settings_of(mesh)).outdated:  # Only today's faces can be matched with the seams.
+            with guards.paused():
+                following.refresh(mesh)
         build = Build.load(settings_of(mesh))
         if mesh.is_editmode:
             obj.update_from_editmode()

@@ -9,7 +9,7 @@ from ...formats import counted
 from .. import attributes, objects
 from ..stored import patch_mesh_of, settings_of
 from ..teaching import Points, aids
-from ..work import PATCH_INDEX
+from ..user_attributes import PATCH_INDEX
 from .base import Reporting, find_patch_mesh, patch_object
 
 

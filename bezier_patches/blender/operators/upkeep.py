@@ -9,10 +9,10 @@ from bpy.props import BoolProperty, StringProperty
 from ...core.geometry import Surface
 from ...core.topology import correspond
 from ...formats import read
-from ..building import edits, naming, offset, rebuild, status
+from ..building import Request, edits, naming, offset, rebuild, status
 from ..net import baking, cage, following
 from ..stored import Origin, guards, settings_of, sources
-from ..work import stamps
+from ..user_attributes import stamps
 from .base import OnPatches, Outcome, patch_mesh, patch_object, sentence
 
 
@@ -35,13 +35,8 @@ class OBJECT_OT_bezier_patches_rebuild(OnPatches, bpy.types.Operator):
         return "Rebuild the mesh from its patches, losing what was done to it by hand" if properties.force else ""
 
     def run(self, context: bpy.types.Context) -> None:
-        mesh = patch_mesh(context)
         with guards.paused():
-            depsgraph = context.evaluated_depsgraph_get()
-            surface, shape = None, edits.current_shape(mesh)
-            with guards.reporting(mesh):
-                surface = cage.followed_surface(mesh, depsgraph, shape)
-            following.rebuild_with_net(mesh, surface, force=self.force, aim=True, shape=shape)
+            following.refresh(patch_mesh(context), Request(self.force, aim=True), context.evaluated_depsgraph_get())
 
 
 class OBJECT_OT_bezier_patches_new_atlas(OnPatches, bpy.types.Operator):
@@ -58,7 +53,7 @@ class OBJECT_OT_bezier_patches_new_atlas(OnPatches, bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         context.evaluated_depsgraph_get()  # lets the patches catch up with a join
         with guards.paused():
-            following.rebuild_with_net(patch_mesh(context), new_atlas=True)
+            following.refresh(patch_mesh(context), Request(new_atlas=True))
 
 
 class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
@@ -96,8 +91,8 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
         surface = origin.pick(whole)
         if not self.force and (work := _work_at_stake(mesh, surface)):
             raise ValueError(f"not reloaded, since {work}; Discard Edits (force) reloads all the same")
-        shape = edits.current_shape(mesh)
-        frame, centre = offset.Frame.load(settings, shape), np.zeros(3)
+        change = edits.current_change(mesh)
+        frame, centre = offset.Frame.load(settings, change), np.zeros(3)
         if not frame.suits(surface, part=surface is not whole):
             if pin := offset.pin_on(mesh):
                 self.report({"WARNING"}, f"The patches are far from the object's origin and lose precision: {pin}")
@@ -105,10 +100,8 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
                 point = offset.offset_for_part(surface, offset.offset_for(whole))
                 frame, centre = frame.about(point), frame.to_mesh(point)
         with guards.paused(), offset.origins_moved(mesh, centre):
-            unrelated, aim = not _corresponds(mesh, shape, surface), bool(centre.any())
-            rebuild.rebuild(
-                mesh, frame.place(surface), force=self.force, aim=aim, shape=shape, reloaded=True, unrelated=unrelated
-            )
+            unrelated, aim = not _corresponds(mesh, change, surface), bool(centre.any())
+            rebuild.rebuild(mesh, frame.place(surface), Request(self.force, aim, reloaded=True, unrelated=unrelated))
         if not mesh.materials:
             naming.name_materials(mesh, surface.materials)
         frame.save(settings)
@@ -119,8 +112,8 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
         self.warn(whole.warnings)
 
 
-def _corresponds(mesh: bpy.types.Mesh, shape: edits.Shape, surface: Surface) -> bool:
-    return correspond(shape.surface_of(mesh), surface, settings_of(mesh).merge_distance)
+def _corresponds(mesh: bpy.types.Mesh, change: edits.MeshChange, surface: Surface) -> bool:
+    return correspond(change.surface_of(mesh), surface, settings_of(mesh).merge_distance)
 
 
 def _work_at_stake(mesh: bpy.types.Mesh, surface: Surface | None) -> str | None:
@@ -129,8 +122,13 @@ def _work_at_stake(mesh: bpy.types.Mesh, surface: Surface | None) -> str | None:
         return "the surface has a control net"
     if cage.is_reshaped(mesh):
         return "the control points were edited"
-    shape = edits.current_shape(mesh)
-    if surface and not shape.edit and not _corresponds(mesh, shape, surface) and (work := rebuild.work_on(mesh, shape)):
+    change = edits.current_change(mesh)
+    if (
+        surface
+        and not change.edit
+        and not _corresponds(mesh, change, surface)
+        and (work := rebuild.attributes_on(mesh, change))
+    ):
         return f"the file's patches are no longer those that have {work[0]}"
     return status.inspect(mesh).work
 
@@ -157,15 +155,15 @@ class OBJECT_OT_bezier_patches_recentre(OnPatches, bpy.types.Operator):
 
     def run(self, context: bpy.types.Context) -> None:
         mesh = patch_mesh(context)
-        settings, shape = settings_of(mesh), edits.current_shape(mesh)
-        surface, frame = shape.surface_of(mesh), offset.Frame.load(settings, shape)
+        settings, change = settings_of(mesh), edits.current_change(mesh)
+        surface, frame = change.surface_of(mesh), offset.Frame.load(settings, change)
         centre = offset.offset_for(surface)
         if refusal := offset.pin_on(mesh) if centre.any() else "the patches are near the object's origin already":
             raise ValueError(refusal)
-        if settings.rest_digest:  # of a cage that is gone
+        if settings.following:  # of a cage that is gone
             cage.release(mesh, delete=False)
         with guards.paused(), offset.origins_moved(mesh, centre):
-            rebuild.rebuild(mesh, offset.shifted(surface, -centre), aim=True, shape=shape)
+            rebuild.rebuild(mesh, offset.shifted(surface, -centre), Request(aim=True))
         frame.about(frame.to_file(centre)).save(settings)
 
 

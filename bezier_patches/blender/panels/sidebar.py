@@ -17,7 +17,7 @@ from ..building import offset, status
 from ..net import cage, player
 from ..operators import SIDE_KINDS, find_patch_mesh, kind_identifier, patch_mesh, patch_object, sentence, teaching
 from ..properties import options
-from ..stored import CURVATURE_LOOKS, Build, Origin, guards, settings_of
+from ..stored import CURVATURE_LOOKS, Build, Following, Origin, guards, settings_of
 from ..teaching import aids, input_of
 
 _CHARACTER_WIDTH, _MARGINS = 6.3, 75
@@ -125,7 +125,7 @@ class VIEW3D_PT_bezier_patches(_Sidebar, bpy.types.Panel):
         _facts(layout, facts)
         row = layout.row(align=True)
         row.operator("object.bezier_patches_cage", icon="MESH_GRID").edit = True
-        if settings.rest_digest:
+        if settings.following:
             row.operator("object.bezier_patches_cage_remove", text="", icon="X")
             row = layout.row(align=True)
             row.operator("object.bezier_patches_bake", icon="SHAPEKEY_DATA")
@@ -158,7 +158,9 @@ class VIEW3D_PT_bezier_patches(_Sidebar, bpy.types.Panel):
         settings = settings_of(mesh)
         for message in dict.fromkeys((settings.message, cage.cage_problem(mesh))):
             if message and message != work:
-                _note(self.layout, context, message, "ERROR")
+                box = _note(self.layout, context, message, "ERROR")
+                if "Restore Net" in message:
+                    box.operator("object.bezier_patches_cage_restore", icon="LOOP_BACK")
         for warning in Origin.load(settings).warnings:
             if "trim" in warning.lower():  # the surface is then larger than its author meant
                 _note(self.layout, context, warning, "ERROR")
@@ -169,9 +171,9 @@ class VIEW3D_PT_bezier_patches(_Sidebar, bpy.types.Panel):
             _note(self.layout, context, shortcoming)
         if net and (tearing := status.tearing_notice(mesh)):
             _note(self.layout, context, tearing)
-        if settings.bake:
+        if settings.following == Following.KEYS:
             _note(self.layout, context, "the surface follows its baked shape keys, not the net")
-        by_script = net and not settings.bake and not player.plays_alone(mesh)
+        by_script = net and settings.following != Following.KEYS and not player.plays_alone(mesh)
         moving = (mesh.animation_data and mesh.animation_data.action) or settings.follow_camera or by_script
         assert context.scene is not None
         if moving and not context.scene.render.use_lock_interface:
@@ -242,7 +244,7 @@ class VIEW3D_PT_bezier_patches_seams(_Folded, bpy.types.Panel):
         facts["Area"] = f"{report.area:.6g}"
         facts["Volume"] = "Not closed" if report.volume is None else f"{report.volume:.6g}"
         _facts(self.layout, facts)
-        if report.junctions and settings.weld and Build.load(settings).recipe.options.get("grids_only"):
+        if report.junctions and settings.weld and Build.load(settings).outdated:
             box = _note(self.layout, context, "this mesh was saved with its T-junctions open")
             box.operator("object.bezier_patches_rebuild", text="Rebuild")
         for (a, b), gap, merge in report.near_misses[:_NEAR_MISSES_SHOWN]:

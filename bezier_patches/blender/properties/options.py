@@ -8,6 +8,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from ...core.meshing import RESOLUTION
 from ...core.topology import MAX_MERGE_DISTANCE, MERGE_DISTANCE
+from ..building import Request
 from ..net import following
 from ..stored import Options, guards, has_patches
 
@@ -21,7 +22,7 @@ def live_mesh(properties: bpy.types.bpy_struct) -> bpy.types.Mesh | None:
 def _changed(properties: bpy.types.bpy_struct, _context: bpy.types.Context) -> None:
     if mesh := live_mesh(properties):
         with guards.paused(), guards.reporting(mesh):
-            following.rebuild_with_net(mesh, aim=True)
+            following.refresh(mesh, Request(aim=True))
 
 
 def _switch(name: str, description: str, default: bool = False) -> Any:

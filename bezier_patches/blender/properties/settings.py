@@ -27,7 +27,7 @@ def _look_changed(settings: "BezierPatchesSettings", _context: bpy.types.Context
             guards.check_unlocked(mesh)
             looks.apply_look(mesh)
             if Recipe.of(settings).curvature != Build.load(settings).recipe.curvature:
-                following.rebuild_with_net(mesh)
+                following.refresh(mesh)
             settings.curvature_range = looks.typical_curvature(mesh) or settings.curvature_range
             looks.publish_settings(mesh)
 
@@ -112,10 +112,10 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
     groups: _record("The file's name for each patch, as JSON")
     texture: _record("The file's texture coordinates")
     texture_digest: _record("Identifies the texture coordinates")
-    rest: _record("The control points when the cage was made")
-    rest_digest: _record("Identifies the control points when the cage was made")
-    cage_merge_distance: FloatProperty(description="The merge distance when the cage was made", options={"HIDDEN"})
-    cage_is_uniform: BoolProperty(description="The cage joins even small and thin patches' sides", options={"HIDDEN"})
+    rest: _record("The control points when the structure of the net last changed")
+    rest_digest: _record("Identifies those control points")
+    cage_merge_distance: FloatProperty(description="Before format 3, that of the cage", options={"HIDDEN"})
+    cage_is_uniform: BoolProperty(description="Before format 3, the cage joined even thin patches", options={"HIDDEN"})
     build: _record("What the mesh was built from, and checksums of it, as JSON")
     origin: _record("How the source was read, as JSON")
     offset: _record("What was taken off the file's points and put into the object's location, as three numbers")
@@ -123,11 +123,9 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
     follower: PointerProperty(description="The nodes that follow the cage", type=bpy.types.NodeTree, options={"HIDDEN"})
     bake: _record("The cage's animation, as it was baked to shape keys")
     unfinished: _record('What a rebuild was writing when it was stopped: "shape" or "faces"')
-    admits_writes: BoolProperty(
-        description="Reading this lets a render's rebuild through", get=guards.admit_writes, options={"HIDDEN"}
-    )
+    following: _record("What moves the surface with its cage, if it has one")
     blobs: CollectionProperty(
-        description="The originals of the work on the mesh, and its atlas", type=BezierPatchesBlob, options={"HIDDEN"}
+        description="The originals of its attributes, its atlas and its net", type=BezierPatchesBlob, options={"HIDDEN"}
     )
 
 

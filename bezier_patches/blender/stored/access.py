@@ -78,7 +78,7 @@ class Settings(Options, Protocol):
     follower: bpy.types.NodeTree | None
     bake: str
     unfinished: str
-    admits_writes: bool
+    following: str
 
 
 def settings_of(mesh: bpy.types.Mesh) -> Settings:

@@ -17,7 +17,7 @@ class Bake(NamedTuple):
 
     #: Of the shape keys
     names: list[str]
-    #: (K, N, 3) how far each key moves the net's vertices
+    #: (K, N, 3) how far each key moves the surface's control points
     offsets: Array
     #: Whether the mesh had no keys before
     own_basis: bool

@@ -41,7 +41,7 @@ class Blobs:
             with np.load(io.BytesIO(base64.b64decode(self._settings.blobs[digest].data))) as file:
                 return dict(file)
         except (KeyError, ValueError, OSError, EOFError, zipfile.BadZipFile) as error:
-            raise ValueError(f"the stored work on this mesh is damaged ({error})") from None
+            raise ValueError(f"the stored arrays of this mesh are damaged ({error})") from None
 
     def commit(self, needed: Iterable[str]) -> None:
         """Leave the mesh with just these."""

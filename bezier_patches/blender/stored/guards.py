@@ -5,77 +5,48 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 
 import bpy
 
 from . import storage
 from .access import settings_of
+from .memory import MEMORY
 
 #: How many seconds a render waits for the window to finish drawing
 PATIENCE = 0.25
-_waiting: list[tuple[Callable[[], object], Future[bool]]] = []
-_pauses: list[None] = []
 
 
 @contextmanager
 def paused() -> Iterator[None]:
     """Within this, setting a property starts no rebuild, and neither does a handler."""
-    _pauses.append(None)
+    MEMORY.pauses += 1
     try:
         yield
     finally:
-        _pauses.pop()
+        MEMORY.pauses -= 1
 
 
 def is_paused() -> bool:
-    return bool(_pauses)
+    return MEMORY.pauses > 0
 
 
-def patiently(mesh: bpy.types.Mesh, write: Callable[[], object]) -> None:
-    """Do it again until Blender allows it, so it must be harmless to repeat.
+def patiently(write: Callable[[], object]) -> None:
+    """While the window draws a panel, no script may set a property, not even one on a render's thread.
 
-    While the window draws a panel no script may set a property, not even one on a render's thread. If the two
-    threads overlap, Blender can be left in that state for good. It lifts it for a property's getter.
+    There the writing is tried again for a moment, so it must be harmless to repeat.
     """
-    if _tried(write):
-        return
-    if threading.current_thread() is not threading.main_thread():
-        deadline = time.monotonic() + PATIENCE
-        while time.monotonic() < deadline:
-            time.sleep(0.002)
-            if _tried(write):
-                return
-        outcome: Future[bool] = Future()
-        _waiting.append((write, outcome))
+    deadline = time.monotonic() + PATIENCE * (threading.current_thread() is not threading.main_thread())
+    while True:
         try:
-            if settings_of(mesh).admits_writes and outcome.done() and outcome.result():
-                return
-        finally:
-            _waiting.clear()
-    raise ValueError("Blender does not allow the mesh to be changed just now")
-
-
-def _tried(write: Callable[[], object]) -> bool:
-    try:
-        write()
-    except AttributeError as error:
-        if "Writing to ID classes" not in str(error):
-            raise
-        return False
-    return True
-
-
-def admit_writes(_settings: object) -> bool:
-    """The getter of `admits_writes`."""
-    while _waiting:
-        write, outcome = _waiting.pop()
-        try:
-            outcome.set_result(_tried(write))
-        except Exception as error:  # Blender would only print it
-            outcome.set_exception(error)
-    return True
+            write()
+            return
+        except AttributeError as error:
+            if "Writing to ID classes" not in str(error):
+                raise
+        if time.monotonic() >= deadline:
+            raise ValueError("Blender does not allow the mesh to be changed just now; in a render, use Lock Interface")
+        time.sleep(0.002)
 
 
 @contextmanager
@@ -88,7 +59,7 @@ def reporting(mesh: bpy.types.Mesh) -> Iterator[None]:
         if settings_of(mesh).message != message:
             print(f"Bézier Patches: {mesh.name} was not rebuilt: {message}")
             with suppress(ValueError):
-                patiently(mesh, lambda: setattr(settings_of(mesh), "message", message))
+                patiently(lambda: setattr(settings_of(mesh), "message", message))
 
 
 def lock_on(mesh: bpy.types.Mesh) -> str | None:

@@ -52,18 +52,21 @@ class Recipe:
     def tessellate(self, surface: Surface, progress: Progress | None = None) -> Mesh:
         """A normal of the mesh may be zero, where Blender's own estimate is sure to be right."""
         camera = Camera(**self.camera) if self.camera else None
-        request = Request(camera=camera, dtype=np.float32, sparse_normals=True, **self.options)
+        options = {
+            name: value for name, value in self.options.items() if name in Request._fields
+        }  # or of an old format
+        request = Request(camera=camera, dtype=np.float32, sparse_normals=True, **options)
         return make_mesh(surface, request, MEMORY.layouts, progress)
 
 
 @dataclass(frozen=True)
 class Original:
-    """One layer of a user's work, at the sampling at which they last changed it."""
+    """One of a user's attributes, at the sampling at which they last changed it."""
 
     name: str
     kind: str
     domain: str
-    #: The blobs of that sampling and of the values. With no cover, there is a value for each patch.
+    #: The blobs of that sampling and of the values. With no cover, there is a value for each slot.
     cover: str
     values: str
     #: Of the layer as it was last written to the mesh
@@ -82,21 +85,30 @@ class Build:
     #: Checksums of the mesh's arrays, by which edits show
     checksums: dict[str, int] = field(default_factory=dict)
     deviation: float | None = None
-    work: list[Original] = field(default_factory=list)
+    originals: list[Original] = field(default_factory=list)
     #: The name of the UV map that the add-on writes, unless the user has made it theirs
     uv_map: str = ""
     #: The blob of the atlas, once there has been one
     atlas: str = ""
+    #: The blob of the lineage, once there has been a cage, and those of the binding while there is one
+    lineage: str = ""
+    binding: list[str] = field(default_factory=list)
+    #: Whether the faces are those of an earlier version, which the recipe no longer gives
+    outdated: bool = False
 
     @classmethod
     def load(cls, settings: Settings) -> Build:
+        """Before format 3 the originals were called "work"."""
         record = json.loads(settings.build)
-        work = [Original(**fields) for fields in record.pop("work", ())]
-        return cls(Recipe(**record.pop("recipe")), work=work, **record)
+        originals = [Original(**fields) for fields in record.pop("originals", None) or record.pop("work", ())]
+        return cls(Recipe(**record.pop("recipe")), originals=originals, **record)
 
     def digests(self) -> list[str]:
         """Of the blobs that it needs."""
-        return [self.atlas, *(digest for old in self.work for digest in (old.cover, old.values))]
+        sampled = (digest for old in self.originals for digest in (old.cover, old.values))
+        return [self.atlas, self.lineage, *self.binding, *sampled]
 
     def save(self, settings: Settings) -> None:
-        settings.build = json.dumps(self, default=vars)
+        """Any write makes Blender evaluate the mesh again."""
+        if (text := json.dumps(self, default=vars)) != settings.build:
+            settings.build = text

@@ -18,7 +18,7 @@ from ...core.geometry import Fact, Surface, batches_of, from_groups, labelled, u
 from .access import Settings
 from .memory import MEMORY
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _DIGEST: Fact[None, str] = Fact()
 
 
@@ -61,13 +61,10 @@ def store_labels(settings: Settings, surface: Surface) -> None:
         settings.texture = settings.texture_digest = ""
 
 
-def load_labelled(settings: Settings) -> Surface:
-    """The surface with its groups and texture coordinates. Its materials are the mesh's."""
-    surface = load(settings)
-    if not (settings.groups or settings.texture_digest):
-        return surface
+def load_labels(settings: Settings) -> tuple[list[str], Surface | None]:
+    """The groups and the texture coordinates, for the first slots of the lineage. The materials are the mesh's."""
     groups = list(chain.from_iterable([name] * count for name, count in json.loads(settings.groups or "[]")))
-    return labelled(surface, groups, (), load(settings, "texture") if settings.texture_digest else None)
+    return groups, load(settings, "texture") if settings.texture_digest else None
 
 
 def _decoded(text: str) -> Surface:

@@ -13,7 +13,7 @@ from ...core.topology import topology_of
 from .. import compat, objects
 from ..building import edits, offset
 from ..net import cage, nodes, player
-from ..stored import Build, checksum, patch_mesh_of, settings_of, storage
+from ..stored import Build, Stored, checksum, patch_mesh_of, settings_of, storage
 from . import points, trees
 from .inputs import set_input
 from .points import Points
@@ -55,7 +55,7 @@ def add_construction(
 def surface_on(source: bpy.types.Object) -> Surface:
     mesh = patch_mesh_of(source)
     assert mesh is not None
-    return edits.current_shape(mesh).surface_of(mesh)
+    return edits.current_change(mesh).surface_of(mesh)
 
 
 def _depth(surface: Surface) -> int:
@@ -102,7 +102,8 @@ def _refresh(aid: bpy.types.Object, modifier: bpy.types.NodesModifier) -> None:
     owner = cage.owner_of(mesh) if net else None
     # The nodes follow a net. Without one, a few vertices tell whether the mesh was moved as a whole.
     some = [mesh.vertices[k].co[:] for k in range(0, len(mesh.vertices), len(mesh.vertices) // 5 + 1)]
-    source = (settings.rest_digest, net.name, owner and owner.name) if net else (settings.net_digest, some)
+    followed = settings.rest_digest, Build.load(settings).binding[:1]
+    source = (followed, net.name, owner and owner.name) if net else (settings.net_digest, some)
     facing = checksum(_flips(mesh, storage.load(settings)).astype(np.int32))
     state = str((source, settings.merge_distance, settings.placement, settings.offset, facing))
     if aid.get(_STATE) != state:
@@ -124,10 +125,11 @@ def _fill(
     net: bpy.types.Object | None,
     owner: bpy.types.Object | None,
 ) -> None:
-    settings, shape = settings_of(mesh), edits.current_shape(mesh)
-    shown = shape.surface_of(mesh)
-    numbering = cage.net_of(mesh, shape) if net and not shape.regrouped else None
-    found = Points.of(numbering.rest if numbering else shown, settings.merge_distance, numbering)
+    settings, change = settings_of(mesh), edits.current_change(mesh)
+    shown = change.surface_of(mesh)
+    binding = Stored(mesh).binding if net and not change.regrouped else None
+    rest = change.carry(storage.load(settings, "rest")) if binding else shown
+    found = Points.of(rest, settings.merge_distance, binding.net if binding else None)
     assert isinstance(aid.data, bpy.types.Mesh)
     if aid.data.users > 1:
         aid.data = aid.data.copy()
@@ -135,23 +137,23 @@ def _fill(
     data.clear_geometry()
     if depth := trees.depth_of(modifier.node_group):
         # A mirrored mesh keeps its faces' winding until it is rebuilt.
-        flips = _flips(mesh, shown if shape.regrouped else storage.load(settings))
+        flips = _flips(mesh, shown if change.regrouped else storage.load(settings))
         chosen = points.fill_construction(data, found, flips)
         if depth < _depth(shown):
             modifier.node_group = trees.tree_for(_depth(shown))
     else:
-        chosen = points.fill_net_model(data, found, moving=numbering is not None)
+        chosen = points.fill_net_model(data, found, moving=binding is not None)
     _stop_following(aid)
-    if net and numbering:
-        width = points.write_stencils(data, found, chosen, numbering)
+    if net and binding:
+        width = points.write_stencils(data, found, chosen, binding)
         follower = aid.modifiers.new(player.NAME, "NODES")
         assert isinstance(follower, bpy.types.NodesModifier)
-        follower.node_group = nodes.follower(f".{player.NAME} of {aid.name}", net, len(numbering.positions), width)
+        follower.node_group = nodes.follower(f".{player.NAME} of {aid.name}", net, width)
         follower.show_expanded = False
         nodes.socket_of(follower.node_group, "Owner").default_value = owner
         compat.move_to_top(aid, follower)
     data.update()
-    _seat(aid, offset.Frame.load(settings, shape))
+    _seat(aid, offset.Frame.load(settings, change))
 
 
 def _seat(aid: bpy.types.Object, frame: offset.Frame) -> None:

@@ -45,12 +45,6 @@ class Drawing(Graph):
         inputs: dict[str | int, object] = {0: geometry, "Name": name, "Value": value}
         return output_of(self.node("GeometryNodeStoreNamedAttribute", inputs, data_type=kind, domain=domain))
 
-    def joined(self, *parts: NodeSocket) -> NodeSocket:
-        node = self.node("GeometryNodeJoinGeometry")
-        for part in parts:
-            self.tree.links.new(part, node.inputs[0])
-        return output_of(node)
-
     def balls(self, points: NodeSocket, radius: object, paint: object, selection: object = True) -> NodeSocket:
         ball = self._dressed(self("GeometryNodeMeshIcoSphere", 1, 3), paint)
         return self._instances(points, ball, Scale=radius, Selection=selection)

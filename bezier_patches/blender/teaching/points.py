@@ -9,10 +9,12 @@ import bpy
 import numpy as np
 
 from ...core import Array, distinct_pairs, offsets, ragged
-from ...core.analysis import Cage
-from ...core.geometry import Surface, batches_of, homogeneous
+from ...core.geometry import Surface
+from ...core.nets import ControlNet, Stencils, flat_points, net_of
+from ...core.structure import find_rows
 from .. import attributes
-from ..net import cage, nodes
+from ..net import player
+from ..stored import Binding
 
 #: For each point: whether it is a patch's corner; its weight; its binomial coefficients along u and v
 CORNER, WEIGHT, BINOMIALS = "bezier_corner", "bezier_weight", "bezier_binomials"
@@ -32,21 +34,18 @@ class Points(NamedTuple):
     vertices: Array  # (N,) in the cage, or -1
 
     @classmethod
-    def of(cls, surface: Surface, merge_distance: float, net: Cage | None = None) -> Points:
+    def of(cls, surface: Surface, merge_distance: float, net: ControlNet | None = None) -> Points:
         """Points that are welded get one position, so that a pole is exactly one."""
         sizes = (surface.degrees + 1).prod(axis=1)
         first, (patch, place) = offsets(sizes), ragged(sizes)
-        points = np.empty((len(patch), 4))
-        for patches, nets in batches_of(surface).groups:
-            flat = homogeneous(nets).reshape(len(nets), -1, 4)
-            numbers = first[patches, None] + np.arange(flat.shape[1])
-            points[numbers] = flat / np.abs(flat[..., 3:]).max(axis=1, keepdims=True)
+        points = flat_points(surface)
+        points /= np.maximum.reduceat(np.abs(points[:, 3]), first[:-1])[patch, None]
         weights, degrees = points[:, 3], surface.degrees[patch]
         positions, vertices = points[:, :3] / np.where(weights, weights, 1)[:, None], np.full(len(patch), -1)
         if weights.all():
-            net = net or cage.numbered(surface, merge_distance)
-            vertices = net.vertices_of(np.arange(len(surface)))
-            positions[vertices >= 0] = net.positions[vertices[vertices >= 0]]
+            net = net or net_of(surface, merge_distance)
+            vertices, own = np.where(net.derived, -1, net.indices), np.flatnonzero(~net.derived)
+            positions[own] = positions[own[find_rows(vertices[own], vertices[own])]]
         return cls(positions, weights, np.stack(np.divmod(place, degrees[:, 1] + 1), axis=1), degrees, vertices)
 
     def rods(self) -> Array:
@@ -97,22 +96,9 @@ def fill_construction(data: bpy.types.Mesh, points: Points, flips: Array) -> Arr
     return np.arange(count)
 
 
-def write_stencils(data: bpy.types.Mesh, points: Points, chosen: Array, net: Cage) -> int:
-    """Say which of the net's vertices each chosen point follows. Returns the stencils' width."""
-    first, derived = np.flatnonzero(~points.places.any(axis=1)), np.flatnonzero(points.vertices < 0)
-    patches = np.searchsorted(first, derived, "right") - 1
-    shares = {patch: net.shares_of(patch) for patch in set(patches.tolist())}
-    blends = [(shares[p][0], shares[p][1][k - first[p]]) for k, p in zip(derived, patches, strict=True)]
-    width = max((int(np.count_nonzero(row)) for _, row in blends), default=1)
-    names = nodes.stencil_names(width)
-    indices, weights = np.zeros((2, len(points.weights), 3 * len(names)))
-    indices[:, 0], weights[:, 0] = points.vertices, 1
-    for point, (vertices, row) in zip(derived, blends, strict=True):
-        used = np.flatnonzero(row)
-        indices[point, : len(used)], weights[point, : len(used)] = vertices[used], row[used]
-    for k, pair in enumerate(names):
-        for name, table in zip(pair, (indices, weights), strict=True):
-            attributes.write(data, name, table[chosen, 3 * k : 3 * k + 3], "FLOAT_VECTOR")
-    attributes.write(data, nodes.COUNT, np.full(len(chosen), len(chosen)), "INT")
-    attributes.write(data, nodes.BUILT, points.positions[chosen], "FLOAT_VECTOR")
-    return width
+def write_stencils(data: bpy.types.Mesh, points: Points, chosen: Array, binding: Binding) -> int:
+    """Say which of the cage's corners each chosen point follows. Returns the stencils' width."""
+    stencils = Stencils(*(table[chosen] for table in Stencils.of_points(binding.net)))
+    player.write_stencils(data, stencils, binding)
+    player.note_built(data, points.positions[chosen])
+    return stencils.points.shape[1]

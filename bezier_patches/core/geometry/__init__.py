@@ -25,7 +25,7 @@ from .sides import (
     side_points,
     sides_at,
 )
-from .surface import Surface, batches_of, from_groups, joined, labelled
+from .surface import Surface, batches_of, from_groups, joined, labelled, plain_texture
 from .weights import cartesian, homogeneous, is_rational
 
 __all__ = [
@@ -58,6 +58,7 @@ __all__ = [
     "moments",
     "net_sizes",
     "partials",
+    "plain_texture",
     "points_and_normals",
     "points_and_normals_at",
     "points_at",

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, blocks
 from ..meshing import Mesh
+from ..structure import WHOLE, StructureChange
 
 #: Steps along a side. It is even, so that t and 1 - t round to mirror images, and most small numbers divide it.
 STEPS = 65520
@@ -51,3 +52,12 @@ class Cover(NamedTuple):
         numbers = mesh.face_starts, mesh.face_patches, mesh.corner_vertices
         starts, patches, vertices = (np.asarray(array, np.int32) for array in numbers)
         return cls(starts, patches, vertices, pack_places(mesh.corner_uvs))
+
+    def before(self, change: StructureChange, numbers: Array) -> Cover:
+        """The faces as they lie on the patches that theirs came from. `numbers` names those, and last of all none."""
+        places = self.corner_places
+        if (change.rectangles != WHOLE).any():
+            patches = self.face_patches.repeat(np.diff(self.face_starts))
+            places = pack_places(change.old_parameters(patches, unpack_places(places)))
+        sources = numbers[change.sources].astype(np.int32)
+        return self._replace(face_patches=sources[self.face_patches], corner_places=places)

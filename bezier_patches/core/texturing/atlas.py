@@ -7,15 +7,17 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
-from ..geometry import Surface, basis, batches_of, even_parameters, from_groups, joined, points_at, unflatten
+from ..arrays import TINY, Array, equal_keys
+from ..geometry import Surface, basis, batches_of, even_parameters, from_groups, joined, moments, points_at, unflatten
 from ..meshing import Mesh
+from ..structure import StructureChange
 from ..topology import Joins, topology_of
 from .flattening import flatten, may_fold, panel_lengths, tile_lengths
 from .islands import Outlines, find_islands, front_sides, plain_seams
 from .lookup import at_corners
-from .packing import pack
+from .packing import FEW, pack
 from .panels import find_panels
+from .room import Room
 
 #: The longest that a block may grow, in sides of a square of the surface's area. They are tried in turn.
 _LONGEST = (1.2, 0.9, 0.7, 0.5, 0.35, 0.25)
@@ -60,6 +62,22 @@ class Atlas:
     def joined(cls, atlases: Iterable[Atlas]) -> Atlas:
         """The patches of each in turn, where they were: those of different atlases may overlap."""
         return cls(joined([atlas._maps for atlas in atlases]))
+
+    def after(self, change: StructureChange, merge_distance: float, flips: Array) -> Atlas:
+        """The atlas of the changed surface. Added patches get room of their own, and no other moves."""
+        maps, added = change.maps(self._maps), np.flatnonzero(change.added)
+        if len(added) == 0:
+            return Atlas(maps)
+        kept, parts, order = np.flatnonzero(~change.added), [maps], np.arange(len(maps))
+        room = Room(self._maps)
+        texels = moments(maps).area[kept].sum() / max(moments(change.surface).area[kept].sum(), TINY) or np.inf
+        shells = equal_keys(topology_of(change.surface.subset(added), merge_distance).shells)
+        for patches in [added[shell] for shell in shells] if len(shells) <= FEW else [added]:
+            part = change.surface.subset(patches)
+            order[patches] = sum(map(len, parts)) + np.arange(len(patches))
+            flat = make_atlas(part, merge_distance, flips[patches])._maps
+            parts.append(room.take(flat, np.sqrt(texels * moments(part).area.sum() / moments(flat).area.sum())))
+        return Atlas.from_arrays(Atlas(joined(parts).subset(order)).arrays())  # rounded as it will be stored
 
     def arrays(self) -> dict[str, Array]:
         """What to store: "shapes" (P, 3) as `Batches.shapes`, and the nets' "values" but for z, in single precision."""

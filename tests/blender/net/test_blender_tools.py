@@ -201,6 +201,7 @@ def add_modifier(obj, kind, name=None):
     bpy.ops.object.modifier_add(type=kind)
     (modifier,) = (each for each in obj.modifiers if each.type == kind)
     modifier.name = name or modifier.name
+    obj.update_tag()
     return modifier
 
 

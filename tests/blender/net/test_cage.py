@@ -72,7 +72,7 @@ def test_dragging_rewrites_only_the_shape_and_rest_costs_nothing(bp, teapot, cag
     update()
     assert (height(teapot), teapot.data.attributes["paint"].data[5].value) == (4, 0.5)
     built = []
-    monkeypatch.setattr(scene.module(bp, "blender.building.rebuild"), "rebuild", lambda *a, **k: built.append(a))
+    monkeypatch.setattr(scene.module(bp, "blender.building.rebuild"), "plan", lambda *a, **k: built.append(a))
     teapot.location.x = 1000.1
     update()
     bpy.context.scene.frame_set(7)
@@ -156,7 +156,7 @@ def test_points_at_infinity_are_declined(bp, tmp_path):
 
 
 @pytest.mark.parametrize(("added", "deleted"), [(1, 0), (0, 1), (1, 1)])
-def test_added_or_deleted_vertices_leave_the_last_good_surface(teapot, cage, added, deleted):
+def test_a_loose_vertex_is_ignored_and_a_deleted_one_leaves_the_last_good_surface(teapot, cage, added, deleted):
     cage.data.vertices[vertex_at(cage, TOP)].co.z = 4
     update()
     bm = bmesh.new()
@@ -168,7 +168,7 @@ def test_added_or_deleted_vertices_leave_the_last_good_surface(teapot, cage, add
     bm.to_mesh(cage.data)
     cage.data.update()
     update()
-    assert (height(teapot), "added or deleted" in teapot.data.bezier_patches.message) == (4, True)
+    assert (height(teapot), "Restore Net" in teapot.data.bezier_patches.message) == (4, deleted)
     teapot.data.bezier_patches.resolution = 2
     assert (height(teapot), len(teapot.data.polygons)) == (4, 128)
 

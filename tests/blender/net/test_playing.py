@@ -119,7 +119,8 @@ def test_a_sorted_net_still_serves_and_a_changed_one_stops(bp, teapot):
         bpy.ops.object.mode_set(mode="OBJECT")
         net.location.z = 1
         assert_allclose(shown(teapot), rest + np.array([0, 0, 1]), 0, 1e-5)
-        net.modifiers.new("More", "MIRROR")
+        net.modifiers.new("More", "SUBSURF")
+        bpy.ops.object.modifier_move_to_index(modifier="More", index=0)
         assert_allclose(shown(teapot), rest, 0, 1e-6)
 
 
@@ -226,7 +227,7 @@ def failing(monkeypatch, module, name, error, times):
     monkeypatch.setattr(module, name, stand_in)
 
 
-STEPS = [("stored.storage", "store"), ("attributes", "add_faces"), ("work.stamps", "sign")]
+STEPS = [("stored.storage", "store"), ("attributes", "add_faces"), ("user_attributes.stamps", "sign")]
 
 
 @pytest.mark.parametrize("error", [REFUSAL, MemoryError()], ids=["refused", "no memory"])
@@ -252,14 +253,12 @@ def test_on_a_renders_thread_a_refused_write_is_tried_again(bp, teapot, monkeypa
     assert_matches(teapot.data, bp.tessellate(bp.teaset(), 3))
 
 
-def test_a_refusal_that_never_ends_is_got_round_or_reported(bp, teapot, monkeypatch):
-    guards = scene.module(bp, "blender.stored.guards")
+def test_a_refusal_that_never_ends_is_reported_with_its_remedy(bp, teapot, monkeypatch):
     monkeypatch.setattr(threading, "main_thread", lambda: None)
-    monkeypatch.setattr(guards, "PATIENCE", 0)
-    for resolution, refusals, faces in ((3, 1, 288), (4, 2, 288)):
-        failing(monkeypatch, scene.module(bp, "blender.stored.storage"), "store", REFUSAL, refusals)
-        teapot.data.bezier_patches.resolution = resolution
-        assert (len(teapot.data.polygons), "not allow" in teapot.data.bezier_patches.message) == (faces, refusals > 1)
+    monkeypatch.setattr(scene.module(bp, "blender.stored.guards"), "PATIENCE", 0.01)
+    failing(monkeypatch, scene.module(bp, "blender.stored.storage"), "store", REFUSAL, 1000)
+    teapot.data.bezier_patches.resolution = 3
+    assert (len(teapot.data.polygons), "Lock Interface" in teapot.data.bezier_patches.message) == (2048, True)
 
 
 def test_a_stale_frame_is_reported(bp, teapot, tmp_path, capfd):

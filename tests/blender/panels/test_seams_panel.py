@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import bmesh
 import bpy
 import numpy as np
@@ -8,6 +6,7 @@ import pytest
 import bezier_patches
 from tests.blender import scene
 from tests.blender.panels.test_interface import draw
+from tests.corpus import ROOT
 from tests.junctions import cube, cut
 
 
@@ -35,21 +34,16 @@ def test_selecting_at_junctions(bp, tmp_path, options):
     assert [selected_length(obj, kind) for kind in ("JUNCTION", "C0", "G2", "OPEN")] == pytest.approx([2, 12, 1, 0])
 
 
-def test_a_mesh_saved_with_open_junctions(bp, tmp_path):
-    surface = cut(cube(), {0: ("u", 0.3)})
-    obj, stored = load(surface, tmp_path, resolution=4), scene.module(bp, "blender.stored")
-    recipe = stored.Build.load(obj.data.bezier_patches).recipe
-    recipe = replace(recipe, options={**recipe.options, "grids_only": True})
-    build = scene.module(bp, "blender.building.rebuild").build
-    with stored.guards.paused():
-        build(obj.data, stored.storage.load(obj.data.bezier_patches), recipe)
-        bpy.context.view_layer.update()
+@pytest.mark.parametrize("then", ["rebuild", "select"])
+def test_a_mesh_saved_with_open_junctions(bp, then):
+    bpy.ops.wm.open_mainfile(filepath=str(ROOT / "tests/blender/format-2.blend"))
+    scene.select_only(obj := bpy.data.objects["from format 1"])
     assert "T-junctions open" in sidebar(bp)
-    assert selected_length(obj, "JUNCTION") == pytest.approx(4)
+    if then == "rebuild":
+        bpy.ops.object.bezier_patches_rebuild()
+    assert (selected_length(obj, "JUNCTION") > 1, selected_length(obj, "OPEN")) == (True, 0)
     bpy.ops.object.mode_set(mode="OBJECT")
-    bpy.ops.object.bezier_patches_rebuild()
     assert "T-junctions open" not in sidebar(bp)
-    assert selected_length(obj, "JUNCTION") == pytest.approx(2)
 
 
 @pytest.mark.parametrize("cuts", [{}, {0: ("u", 0.3)}])

@@ -4,10 +4,10 @@ import sys
 
 import numpy as np
 import pytest
+from bezier_patches.core.analysis.cage import Cage
 from numpy.testing import assert_array_equal
 
 import bezier_patches as bp
-from bezier_patches.core.analysis.cage import Cage
 from bezier_patches.core.meshing.mesh import cells_of
 from tests import nets
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from bezier_patches.core.analysis.cage import Cage
 from numpy.testing import assert_array_equal
 
 import bezier_patches as bp
-from bezier_patches.core.analysis.cage import Cage
 from bezier_patches.core.topology import part_merge_distance, topology_of
 from tests import nets, reference
 

@@ -17,6 +17,8 @@ PATCH_INDEX = "patch_index"
 PLACE, SURFACE, SIBLINGS = ".bezier_place", ".bezier_surface", ".bezier_siblings"
 #: On edges: sharp because the surface has a crease there, not because a user marked it
 CREASE = ".bezier_crease"
+#: On the vertices of a surface that has a cage: where each was built
+BUILT = ".bezier_built"
 
 
 def token_of(digest: str) -> int:
@@ -68,7 +70,7 @@ def note_creases(mesh: bpy.types.Mesh, marked: Array | None) -> None:
 
 
 def erase(mesh: bpy.types.Mesh) -> None:
-    for name in (PLACE, SURFACE, SIBLINGS, CREASE):
+    for name in (PLACE, SURFACE, SIBLINGS, CREASE, BUILT):
         attributes.remove(mesh, name)
 
 

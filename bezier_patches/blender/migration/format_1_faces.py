@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.geometry import Surface, moments
-from ..core.meshing import Layouts, Mesh, Request, connectivity_of, grid_mesh
-from ..core.sampling import Camera, Sampling, Tolerance, correct_sampling, guess_sampling
-from ..core.topology import find_loops, outward_flips, topology_of
+from ...core.geometry import Surface, moments
+from ...core.meshing import Layouts, Mesh, Request, connectivity_of, grid_mesh
+from ...core.sampling import Camera, Sampling, Tolerance, correct_sampling, guess_sampling
+from ...core.topology import find_loops, outward_flips, topology_of
 
 #: Format 2 put this among the options of a mesh that still had the faces of format 1.
 MARK = "grids_only"

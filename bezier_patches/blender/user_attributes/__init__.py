@@ -1,13 +1,13 @@
-"""A mesh that a user has worked on in; that work on another tessellation of the same patches out.
+"""A mesh with a user's attributes in; those attributes on another tessellation, or on changed patches, out.
 
-A layer is one array of work: a UV map, an attribute, a vertex group or a shape key. Its original is the layer at the
+A layer is one array of them: a UV map, an attribute, a vertex group or a shape key. Its original is the layer at the
 sampling at which the user last changed it. Every face carries stamps that say where on the surface it is.
 """
 
 from . import layers, stamps
-from .census import EDITED, Census, take_census
+from .face_map import EDITED, FacePatchMap, Piece, map_faces
 from .layers import CURVATURES, KEY, UV, Layer, own_keys, read_keys, read_layers, start_anew, write_layer
-from .originals import Keeper, Present, is_shading
+from .originals import AttributeStore, SourceMesh, is_shading
 from .stamps import PATCH_INDEX
 
 __all__ = [
@@ -16,17 +16,18 @@ __all__ = [
     "KEY",
     "PATCH_INDEX",
     "UV",
-    "Census",
-    "Keeper",
+    "AttributeStore",
+    "FacePatchMap",
     "Layer",
-    "Present",
+    "Piece",
+    "SourceMesh",
     "is_shading",
     "layers",
+    "map_faces",
     "own_keys",
     "read_keys",
     "read_layers",
     "stamps",
     "start_anew",
-    "take_census",
     "write_layer",
 ]

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import bpy
 import numpy as np
 
-from ...core import Array, components, equal_rows, renumbered, row_keys
+from ...core import Array, components, equal_rows, ranks, renumbered, row_keys
 from ...core.analysis import fit_affine, fit_affine_to_most
 from ...core.geometry import Surface, batches_of, joined, points_at
 from ...core.meshing import next_corners
-from ...core.resampling import unpack_places
+from ...core.resampling import Cover, unpack_places
 from ...formats import counted
 from .. import attributes
-from ..stored import Settings, has_patches, settings_of, storage
-from .stamps import Stamps, read_stamps, token_of
+from ..stored import Settings, Stored, has_patches, settings_of, storage
+from .stamps import BUILT, Stamps, read_stamps, token_of
 
 EDITED = "the mesh was edited by hand"
 #: What packing a place may move its point by, as a share of the size of the nets
@@ -38,7 +38,7 @@ class Piece(NamedTuple):
         return part if self.matrix is None else part.transformed(self.matrix)
 
 
-class Census(NamedTuple):
+class FacePatchMap(NamedTuple):
     pieces: list[Piece]
     #: (F,) each face's patch among those of all the pieces; -1 if it is of none, or of no use to sample
     face_patches: Array
@@ -48,10 +48,10 @@ class Census(NamedTuple):
     fault: str | None
 
     def surface(self) -> Surface:
-        return joined([piece.of(storage.load_labelled(settings_of(piece.source))) for piece in self.pieces])
+        return joined([piece.of(Stored(piece.source).labelled()) for piece in self.pieces])
 
 
-def take_census(mesh: bpy.types.Mesh, faces: bpy.types.Mesh, reach: float) -> Census | None:
+def map_faces(mesh: bpy.types.Mesh, faces: bpy.types.Mesh, remoteness: float) -> FacePatchMap | None:
     """`faces` is the mesh, or a copy of it in Edit Mode. None if no face is of a known patch."""
     stamps = read_stamps(faces)
     sources = _sources(mesh, stamps.tokens) if stamps else {}
@@ -61,7 +61,7 @@ def take_census(mesh: bpy.types.Mesh, faces: bpy.types.Mesh, reach: float) -> Ce
     sizes, uvs = np.diff(cover.face_starts), unpack_places(cover.corner_places).astype(np.float64)
     copy, first = _copies(stamps)
     patches, tokens = cover.face_patches[first], stamps.tokens[first]
-    corner_copy = copy.repeat(sizes)
+    corner_copy, built = copy.repeat(sizes), attributes.read(faces, BUILT)
 
     pieces, number, moved = [], np.full(len(first), -1), False
     for source, run in _runs(tokens, patches, sources):
@@ -69,8 +69,11 @@ def take_census(mesh: bpy.types.Mesh, faces: bpy.types.Mesh, reach: float) -> Ce
         corners = np.flatnonzero(np.isin(corner_copy, run))
         vertices, once = np.unique(cover.corner_vertices[corners], return_index=True)
         corners = corners[once]
-        on_surface = points_at(storage.load(settings_of(source)), patches[corner_copy[corners]], uvs[corners])
-        matrix, exact = _placing(on_surface, positions[vertices], settings_of(source), reach)
+        if built is not None and settings_of(source).following and built.reshape(-1, 3)[vertices].any():
+            on_surface = built.reshape(-1, 3)[vertices]  # which also holds where the net has torn a junction
+        else:
+            on_surface = points_at(storage.load(settings_of(source)), patches[corner_copy[corners]], uvs[corners])
+        matrix, exact = _placing(on_surface, positions[vertices], settings_of(source), remoteness)
         pieces.append(Piece(source, patches[run], matrix))
         moved |= not exact
     if not pieces:
@@ -91,7 +94,7 @@ def take_census(mesh: bpy.types.Mesh, faces: bpy.types.Mesh, reach: float) -> Ce
         fault = EDITED
     flips = np.empty(number.max() + 1, bool)
     flips[number[known]] = backward[known]
-    return Census(pieces, np.where(odd | (areas == 0), -1, number[copy]), flips, fault)
+    return FacePatchMap(pieces, np.where(odd | (areas == 0), -1, number[copy]), flips, fault)
 
 
 def _sources(mesh: bpy.types.Mesh, tokens: Array) -> dict[int, list[bpy.types.Mesh]]:
@@ -106,24 +109,36 @@ def _sources(mesh: bpy.types.Mesh, tokens: Array) -> dict[int, list[bpy.types.Me
 
 
 def _copies(stamps: Stamps) -> tuple[Array, Array]:
-    """Connected faces of one patch are one copy of it: the copy of each face (F,), and the first face of each."""
+    """The copy of each face (F,), and the first face of each copy.
+
+    Connected faces of one patch are one copy of it, unless there are several times as many as it was given, as when
+    a modifier has merged its copies. Those come one after another.
+    """
     cover = stamps.cover
     face = np.arange(len(stamps.tokens)).repeat(np.diff(cover.face_starts))
     keys = row_keys(cover.corner_vertices, row_keys(stamps.tokens, cover.face_patches)[face])
     order = np.argsort(keys, kind="stable")
     same = np.flatnonzero(np.diff(keys[order]) == 0)
     labels = components(len(stamps.tokens), face[order[same]], face[order[same + 1]])
+    siblings, count = stamps.siblings.clip(1), np.bincount(labels)[labels]
+    if (several := (count > siblings) & (count % siblings == 0)).any():
+        keys = row_keys(labels, several * (ranks(labels) // siblings))
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        labels = np.where(_repeats(cover, labels, first[which]), first[which], labels)
     return renumbered(labels)[0], np.flatnonzero(labels == np.arange(len(labels)))
+
+
+def _repeats(cover: Cover, wholes: Array, runs: Array) -> Array:
+    """(F,) whether each run of a whole's faces covers the same places, which faces that were cut do not."""
+    sums = np.bincount(runs, np.add.reduceat(cover.corner_places % 65_521, cover.face_starts[:-1]))
+    return np.bincount(wholes, sums[runs] != sums[wholes])[wholes] == 0
 
 
 def _runs(
     tokens: Array, patches: Array, sources: dict[int, list[bpy.types.Mesh]]
 ) -> Iterator[tuple[bpy.types.Mesh, Array]]:
     """The copies that came from each object. Join keeps faces in order: a patch's kth copy is the kth object's."""
-    rank = np.empty(len(tokens), np.int64)
-    keys = row_keys(tokens, patches)
-    order = np.argsort(keys, kind="stable")
-    rank[order] = np.arange(len(order)) - np.searchsorted(keys[order], keys[order])
+    rank = ranks(row_keys(tokens, patches))
     for run in sorted(equal_rows(tokens, rank), key=lambda run: run[0]):
         if holders := sources.get(int(tokens[run[0]])):
             source = holders[min(rank[run[0]], len(holders) - 1)]
@@ -132,16 +147,18 @@ def _runs(
                 yield source, valid[np.argsort(patches[valid])]
 
 
-def _placing(before: Array, after: Array, settings: Settings, reach: float) -> tuple[Array | None, bool]:
+def _placing(before: Array, after: Array, settings: Settings, remoteness: float) -> tuple[Array | None, bool]:
     """The map that takes the surface's points to the vertices, None if they are there, and whether all follow it."""
     surface = storage.load(settings)
     size = max(float(np.ptp(nets[..., :3], axis=(1, 2)).max()) for _, nets in batches_of(surface).groups)
     slack = _PACKING * min(size, surface.diagonal) + settings.merge_distance * surface.diagonal
     if np.abs(after - before).max() <= slack + 2e-7 * np.abs(before).max():
         return None, True
-    matrix = fit_affine(before, after, reach, slack)
+    matrix = fit_affine(before, after, remoteness, slack)
     some = slice(None, None, len(before) // _FITTED + 1)
-    return (fit_affine_to_most(before[some], after[some], reach, slack), False) if matrix is None else (matrix, True)
+    return (
+        (fit_affine_to_most(before[some], after[some], remoteness, slack), False) if matrix is None else (matrix, True)
+    )
 
 
 def _has_loose_parts(mesh: bpy.types.Mesh, corner_vertices: Array) -> bool:

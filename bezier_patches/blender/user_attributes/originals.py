@@ -1,21 +1,25 @@
 """Keep each layer at the sampling at which the user last changed it, and resample from that.
 
 A layer has changed if its checksum is not that of what was last written. One that is the same on all the faces of each
-patch is kept as a table of patches, which also serves those that have no faces just now.
+patch is kept as a table of patches, which also serves those that have no faces just now. An original's patches are
+the slots of a lineage, so it outlasts any change of structure.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import bpy
 import numpy as np
 
 from ...core import Array
+from ...core.analysis import vertex_places
+from ...core.geometry import Surface
 from ...core.meshing import Mesh
 from ...core.resampling import Cover, Transfer
+from ...core.structure import Lineage
 from .. import attributes
 from ..stored import Blobs, Original, checksum
 from .layers import KEY, UV, WEIGHTS, Layer
@@ -36,7 +40,7 @@ def _part_of(cover: Cover, face_patches: Array) -> tuple[Cover, Array, Array]:
     return Cover(starts, patches, cover.corner_vertices[corners], cover.corner_places[corners]), faces, corners
 
 
-class Present:
+class SourceMesh:
     """A Blender mesh as the source of originals. `face_patches` (F,) overrides its own, with -1 for faces to ignore."""
 
     def __init__(self, mesh: bpy.types.Mesh, face_patches: Array | None) -> None:
@@ -64,15 +68,21 @@ class Present:
         return layer.values[{"FACE": faces, "CORNER": corners}.get(layer.domain, slice(None))]
 
 
-class Keeper:
+class AttributeStore:
     """The originals of one mesh, with their arrays."""
 
     def __init__(self, blobs: Blobs, known: Iterable[Original]) -> None:
         self._blobs, self.originals = blobs, list(known)
 
-    def take_in(self, layers: Iterable[Layer], present: Present, patch_count: int) -> None:
+    def take_in(self, layers: Iterable[Layer], source: SourceMesh, lineage: Lineage) -> None:
         """Make the originals those of the mesh's layers. One that was only renamed is still found."""
         before, self.originals, cover = self.originals, [], ""
+
+        @cache
+        def in_slots() -> Cover:
+            assert source.cover is not None
+            return source.cover._replace(face_patches=lineage.current.astype(np.int32)[source.cover.face_patches])
+
         for layer in layers:
             alike = [old for old in before if (old.kind, old.domain) == (layer.kind, layer.domain)]
             alike.sort(key=lambda old, name=layer.name: old.name != name)  # type: ignore[misc]
@@ -80,44 +90,50 @@ class Keeper:
             if same := next((old for old in alike if old.checksum == found), None):
                 self.originals.append(replace(same, name=layer.name))
                 continue
-            if present.cover is None:
+            if source.cover is None:
                 continue
-            values, old = present.on_cover(layer), alike[0] if alike and alike[0].name == layer.name else None
-            table = self._table(values, present.cover, old, patch_count) if layer.domain == "FACE" else None
+            values, old = source.on_cover(layer), alike[0] if alike and alike[0].name == layer.name else None
+            table = self._table(values, in_slots(), old, lineage) if layer.domain == "FACE" else None
             if table is not None:
                 self.originals.append(Original(*layer[:3], "", self._blobs.add({"values": table})))
-            elif old and not old.checksum and self._gives(old, values, present.cover):
+            elif old and not old.checksum and self._gives(old, values, in_slots()):
                 self.originals.append(old)
             else:
-                cover = cover or self._blobs.add(present.cover._asdict())
+                cover = cover or self._blobs.add(in_slots()._asdict())
                 self.originals.append(Original(*layer[:3], cover, self._blobs.add({"values": values})))
         # Shading that is absent is zero on the faces that there are, which says nothing of patches that have none.
         names = {now.name for now in self.originals}
         for old in before:
-            if is_shading(old) and not old.cover and old.name not in names and present.cover is not None:
-                table = self._blobs[old.values]["values"][:patch_count].copy()
-                table[np.isin(np.arange(len(table)), present.cover.face_patches)] = 0
+            if is_shading(old) and not old.cover and old.name not in names and source.cover is not None:
+                table = self._by_slot(old, lineage)
+                table[in_slots().face_patches] = 0
                 if table.any():
                     self.originals.append(replace(old, values=self._blobs.add({"values": table})))
 
-    def _table(self, values: Array, cover: Cover, old: Original | None, count: int) -> Array | None:
-        table = np.zeros((count, *values.shape[1:]), values.dtype)
+    def _by_slot(self, old: Original, lineage: Lineage) -> Array:
+        """A table with a row for every slot, also for those that came after it."""
+        table = self._blobs[old.values]["values"][: len(lineage)]
+        return _inherited(table, np.arange(len(table)), lineage)
+
+    def _table(self, values: Array, cover: Cover, old: Original | None, lineage: Lineage) -> Array | None:
+        table, known = np.zeros((len(lineage), *values.shape[1:]), values.dtype), np.zeros(len(lineage), bool)
         if old and not old.cover:
-            earlier = self._blobs[old.values]["values"][:count]
-            table[: len(earlier)] = earlier
-        table[cover.face_patches] = values
+            earlier = self._blobs[old.values]["values"][: len(lineage)]
+            table[: len(earlier)], known[: len(earlier)] = earlier, True
+        table[cover.face_patches], known[cover.face_patches] = values, True
+        table = _inherited(table[known], np.flatnonzero(known), lineage)
         return table if np.array_equal(table[cover.face_patches], values) else None
 
     def _gives(self, old: Original, values: Array, cover: Cover) -> bool:
         if not old.cover:
             return False
-        found = self._resampled(old, Transfer(Cover(**self._blobs[old.cover]), cover), cover)
+        found = self._resampled(old, Transfer(Cover(**self._blobs[old.cover]), cover))
         return found.shape == values.shape and np.allclose(
             found, values, 0, 1e-5 if old.kind != "BYTE_COLOR" else 0.003
         )
 
     def renumber(self, new_patches: Array) -> None:
-        """Follow the faces after a deletion: `new_patches` (P,) has each patch's new number, or -1.
+        """Follow the faces after a deletion: `new_patches` (S,) has each slot's new number, or -1.
 
         An original then has no checksum, and stands only if it still gives what is on the mesh.
         """
@@ -135,25 +151,34 @@ class Keeper:
         """For patches that are not the old ones. Materials still go by the patch's number."""
         self.originals = [old for old in self.originals if not old.cover and is_shading(old)]
 
-    def layers_on(self, mesh: Mesh, cover: Cover, positions: Array) -> list[Layer]:
-        """The layers for a new tessellation."""
+    def layers_on(self, mesh: Mesh, cover: Cover, positions: Array, surface: Surface, lineage: Lineage) -> list[Layer]:
+        """The layers for a new tessellation of the patches at the end of the lineage."""
         if len(mesh.vertices) == 0:
             return []
-        sources = {old.cover for old in self.originals} - {""}
-        by_cover = {digest: Transfer(Cover(**self._blobs[digest]), cover) for digest in sources}
+        transfers, turns = {}, {}
+        for digest in {old.cover for old in self.originals} - {""}:
+            source = Cover(**self._blobs[digest])
+            recorded = np.flatnonzero(np.bincount(source.face_patches))
+            change = lineage.since(recorded, surface)
+            target = cover if lineage.unchanged else cover.before(change, np.append(recorded, len(lineage)))
+            transfers[digest], turns[digest] = Transfer(source, target), change.turns
         layers = []
         for old in self.originals:
-            values = self._resampled(old, by_cover.get(old.cover), cover)
+            if old.cover:
+                values = self._resampled(old, transfers[old.cover])
+            else:
+                values = self._by_slot(old, lineage)[lineage.current][cover.face_patches]
             if old.domain == "EDGE":
                 values = _on_edges(values, mesh)
-            layers.append(Layer(old.name, old.kind, old.domain, values + positions if old.kind == KEY else values))
+            if old.kind == KEY:
+                if not lineage.unchanged:
+                    values = (turns[old.cover][vertex_places(mesh)[0]] @ values[..., None])[..., 0].astype(np.float32)
+                values = values + positions
+            layers.append(Layer(old.name, old.kind, old.domain, values))
         return layers
 
-    def _resampled(self, old: Original, transfer: Transfer | None, cover: Cover) -> Array:
+    def _resampled(self, old: Original, transfer: Transfer) -> Array:
         values, nearest = self._blobs[old.values]["values"], old.kind in _UNBLENDED
-        if transfer is None:
-            beyond = np.zeros((1, *values.shape[1:]), values.dtype)
-            return np.concatenate([values, beyond]).take(cover.face_patches, axis=0, mode="clip")
         if old.kind == UV:
             return transfer.uvs(values)
         if old.kind == WEIGHTS:
@@ -172,6 +197,12 @@ class Keeper:
         # Blender rounds a colour of bytes.
         arrays = (attributes.read_rows(mesh, it.name) if it.kind == "BYTE_COLOR" else it.values for it in layers)
         return [replace(old, checksum=checksum(values)) for old, values in zip(self.originals, arrays, strict=True)]
+
+
+def _inherited(values: Array, slots: Array, lineage: Lineage) -> Array:
+    """A row for every slot: its own among `slots`, or else its nearest ancestor's, or else zero."""
+    rows = lineage.traced(np.arange(len(lineage)), slots)[0]
+    return np.concatenate([values, np.zeros((1, *values.shape[1:]), values.dtype)])[rows]
 
 
 def is_shading(layer: Layer | Original) -> bool:

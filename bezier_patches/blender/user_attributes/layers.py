@@ -1,4 +1,4 @@
-"""A user's work on a Blender mesh, as plain arrays, and back."""
+"""A user's attributes on a Blender mesh, as plain arrays, and back."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _BUILT = {
     *CURVATURES,
     *attributes.SEAMS,
 }
-_HIDDEN_WORK = {".sculpt_mask", ".sculpt_face_set"}
+_HIDDEN_ATTRIBUTES = {".sculpt_mask", ".sculpt_face_set"}
 
 
 class Layer(NamedTuple):
@@ -39,13 +39,13 @@ class Layer(NamedTuple):
 
 def _own_attributes(mesh: bpy.types.Mesh) -> list[tuple[str, str, str]]:
     """Name, type and domain."""
-    names = {name for name in mesh.attributes.keys() if name in _HIDDEN_WORK or not name.startswith(".")}  # noqa: SIM118
+    names = {name for name in mesh.attributes.keys() if name in _HIDDEN_ATTRIBUTES or not name.startswith(".")}  # noqa: SIM118
     names -= {*_BUILT, *mesh.uv_layers.keys()}
     return [(name, *attributes.type_of(mesh, name)) for name in mesh.attributes.keys() if name in names]  # noqa: SIM118
 
 
 def unreadable(mesh: bpy.types.Mesh) -> str | None:
-    """Work of a kind that cannot follow, such as an attribute of strings."""
+    """An attribute of a kind that cannot follow, such as strings."""
     names = [name for name, kind, _ in _own_attributes(mesh) if kind not in attributes.FIELDS]
     return f'the mesh has the attribute "{names[0]}", of a type that cannot be resampled' if names else None
 
