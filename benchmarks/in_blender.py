@@ -184,7 +184,9 @@ def _compare_drags(name: str, surface: bp.Surface, rounds: int) -> None:
     obj = bpy.context.active_object
     bpy.ops.object.bezier_patches_cage(edit=True)
     net = bpy.context.edit_object.data
-    vertex = min((bm := bmesh.from_edit_mesh(net)).verts, key=lambda it: abs(it.co.x - 2) + abs(it.co.y))
+    vertex = min(
+        (bm := bmesh.from_edit_mesh(net)).verts, key=lambda it: abs(it.co.x - 2) + abs(it.co.y) + abs(it.co.z - 0.9)
+    )
 
     def step() -> None:
         vertex.co.x += 0.002

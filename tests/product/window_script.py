@@ -15,7 +15,7 @@ from bpy_extras.view3d_utils import location_3d_to_region_2d
 sys.path.append(str(Path(__file__).resolve().parents[2]))
 
 from tests.blender import scene
-from tests.blender.net.animations import give_net, key_frames
+from tests.blender.net.animations import give_net, key_frames, shown
 from tests.blender.states import STATES
 from tools.install import install_addon
 
@@ -57,13 +57,13 @@ def press(key, at, **modifiers):
 
 
 def drag(start, end):
-    """Grab the selection and move it. Gives the teapot's height before the move is confirmed."""
+    """Move the selection. Gives the teapot's height on screen and in its mesh before the move is confirmed."""
     yield from press("G", start)
     for share in (0.3, 0.6, 1):
         x, y = np.add(start, share * np.subtract(end, start))
         window().event_simulate("MOUSEMOVE", "NOTHING", x=int(x), y=int(y))
         yield from settle()
-    during = top()
+    during = round(float(shown(bpy.data.objects["teapot"])[:, 2].max()), 4), top()
     yield from press("LEFTMOUSE", end)
     return during
 
@@ -201,8 +201,10 @@ def dragging_the_cage():
     area, region = view()
     pole = np.add(location_3d_to_region_2d(region, area.spaces[0].region_3d, (0, 0, 3.15)), (region.x, region.y))
     yield from press("LEFTMOUSE", pole)
-    during = yield from drag(pole, np.add(pole, (0, 60)))
-    assert during > 3.3, "the surface follows during the move"
+    during, built = yield from drag(pole, np.add(pole, (0, 60)))
+    assert (during > 3.3, built) == (True, 3.15), "the nodes alone follow during the move"
+    assert abs(top() - during) < 2e-4, "the mesh catches up when it is over"
+    during = top()
     yield from screenshot("dragged")
     yield from undo_and_redo(top, 3.15, top())
     yield from press("TAB", middle())

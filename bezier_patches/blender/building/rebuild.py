@@ -202,6 +202,8 @@ def _record(mesh: bpy.types.Mesh, planned: Plan) -> None:
             attributes.write(mesh, name, values[k].clip(-1e30, 1e30), "FLOAT", "POINT")
     if len(arrays.vertices):
         stamps.sign(mesh, settings.net_digest)
+    if not planned.intent.binding:
+        attributes.remove(mesh, stamps.BUILT)
     record = planned.faces.written(planned.intent)
     normals = checksum(written_codes(mesh, arrays)) if recipe.normals else 0
     checksums = {**record.checksums, "position": checksum(arrays.vertices), "normals": normals}

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import bmesh
 import bpy
@@ -16,19 +17,35 @@ from ..user_attributes import stamps
 from . import cage, faces, player
 
 
+class _Shares(NamedTuple):
+    """How some of the cage's vertices move the mesh's."""
+
+    moved: Array
+    rows: Array  # (R,) the mesh's vertices that they move
+    starts: Array  # (R,) where each one's shares start
+    vertices: Array  # (N,)
+    weights: Array  # (N, 1)
+
+    @classmethod
+    def of(cls, stencils: Stencils, moved: Array) -> _Shares:
+        rows, places = np.nonzero(moved[stencils.points])
+        found = stencils.points[rows, places], stencils.weights[rows, places, None]
+        return cls(moved, *np.unique(rows, return_index=True), *found)
+
+
 @dataclass
 class _Script:
-    """What a script's steps need of one mesh."""
+    """What a script's last step left of one mesh."""
 
-    build: str
-    corner_vertices: Array
-    #: On the cage's vertices
-    stencils: Stencils
+    record: str
+    build: Build
+    positions: Array
     points: Array
-    matrix: Array
-    #: The vertices that last moved, and the mesh's vertices that they move
-    moved: Array
-    rows: Array
+    corner_vertices: Array
+    #: On the cage's vertices, whose moves the matrix (3, 3) takes to the mesh's space
+    stencils: Stencils
+    linear: Array
+    shares: _Shares | None = None
 
 
 @dataclass
@@ -67,7 +84,6 @@ def is_step(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph) -> bool:
     if name in drags.stepped:
         drags.stepped.remove(name)
         return True
-    drags.scripts.pop(name, None)
     before = drags.counts.pop(name, None)
     if obj is None or drags.finished or not compat.may_be_dragging():
         before = None
@@ -76,6 +92,11 @@ def is_step(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph) -> bool:
         drags.counts[name] = len(bm.verts), len(bm.faces)
     edited = obj is not None and any(update.id and update.id.original == obj.data for update in depsgraph.updates)
     return edited and before == drags.counts[name] and player.plays_alone(mesh)
+
+
+def end_steps(mesh: bpy.types.Mesh) -> bool:
+    """Returns whether a script's steps have moved the mesh's vertices since its build."""
+    return MEMORY[_DRAGS].scripts.pop(mesh.name_full, None) is not None
 
 
 def step_for_script(mesh: bpy.types.Mesh, obj: bpy.types.Object) -> None:
@@ -91,36 +112,38 @@ def step_for_script(mesh: bpy.types.Mesh, obj: bpy.types.Object) -> None:
     points, corner_vertices = np.empty((len(data.vertices), 3), np.float32), np.empty(len(data.loops), np.int32)
     data.vertices.foreach_get("co", points.reshape(-1))
     data.loops.foreach_get("vertex_index", corner_vertices)
-    script = drags.scripts.pop(mesh.name_full, None)
-    script = script if script and script.build == settings.build else _script(mesh, corner_vertices)
-    if (
-        script is None
-        or points.shape != script.points.shape
-        or not np.array_equal(corner_vertices, script.corner_vertices)
-    ):
+    script = drags.scripts.get(mesh.name_full)
+    script = script if script and script.record == settings.build else _script(mesh, corner_vertices)
+    if not script or points.shape != script.points.shape or not np.array_equal(corner_vertices, script.corner_vertices):
         return
-    moved = np.flatnonzero(points != script.points) // 3
-    build, positions = Build.load(settings), attributes.read_rows(mesh, "position")
-    if len(moved) == 0 or checksum(positions) != build.checksums["position"]:
+    steps = points - script.points
+    moved = np.abs(steps).max(axis=1) > 0
+    if not moved.any() or not np.array_equal(attributes.read_rows(mesh, "position"), script.positions):
         return
-    if not np.isin(moved, script.moved).all():
-        script.moved, script.rows = moved, np.flatnonzero(np.isin(script.stencils.points, moved).any(axis=1))
-    near = Stencils(*(table[script.rows] for table in script.stencils))
-    positions[script.rows] = near.blend(points) @ script.matrix[:3, :3].T + script.matrix[:3, 3]
+    if script.shares is None or not np.array_equal(moved, script.shares.moved):
+        script.shares = _Shares.of(script.stencils, moved)
+    _, rows, starts, vertices, weights = script.shares
+    if len(rows):
+        script.positions[rows] += np.add.reduceat(weights * (steps @ script.linear.T).take(vertices, axis=0), starts)
     for name in ("position", stamps.BUILT):
-        attributes.write(mesh, name, positions)
-    replace(build, checksums={**build.checksums, "position": checksum(positions)}).save(settings)
-    drags.scripts[mesh.name_full] = replace(script, build=settings.build, points=points)
+        attributes.write(mesh, name, script.positions)
+    script.build.checksums["position"] = checksum(script.positions)
+    script.build.save(settings)
+    script.record, script.points = settings.build, points
+    drags.scripts[mesh.name_full] = script
     drags.stepped.add(mesh.name_full)
 
 
 def _script(mesh: bpy.types.Mesh, corner_vertices: Array) -> _Script | None:
-    """None if the cage's faces are not those that the mesh was built for."""
-    binding = Stored(mesh).binding
-    if binding is None or not np.array_equal(corner_vertices.take(binding.corners, mode="clip"), binding.net.indices):
+    """None if the mesh was edited, or the cage's faces are not those that it was built for."""
+    stored, positions = Stored(mesh), attributes.read(mesh, "position")
+    if (binding := stored.binding) is None or positions is None or not player.has_stencils(mesh):
         return None
-    if len(corner_vertices) != len(net_faces(binding.whole).vertices) or not player.has_stencils(mesh):
+    same = len(corner_vertices) == len(net_faces(binding.whole).vertices)
+    same = same and np.array_equal(corner_vertices.take(binding.corners, mode="clip"), binding.net.indices)
+    if not same or checksum(positions) != stored.build.checksums["position"]:
         return None
     corners, weights = player.read_stencils(mesh, binding.net.width)
-    stencils, none = Stencils(corner_vertices[corners], weights), np.zeros(0, np.int64)
-    return _Script(settings_of(mesh).build, corner_vertices, stencils, binding.whole.points, binding.matrix, none, none)
+    left = settings_of(mesh).build, stored.build, positions.reshape(-1, 3), binding.whole.points.astype(np.float32)
+    linear = binding.matrix[:3, :3].astype(np.float32)
+    return _Script(*left, corner_vertices, Stencils(corner_vertices[corners], weights), linear)

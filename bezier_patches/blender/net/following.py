@@ -48,14 +48,14 @@ def _update(mesh: bpy.types.Mesh, request: Request, depsgraph: bpy.types.Depsgra
     if obj and seen.change.moved is not None and (binding := Stored(mesh).binding):
         _carry_cage(mesh, obj, seen, binding)
         seen = seen._replace(change=edits.current_change(mesh))
-    found, problem = None, None
+    found, problem, dragged = None, None, dragging.end_steps(mesh)
     if obj and depsgraph:
         try:
             found = _look_at(mesh, obj, depsgraph)
         except ValueError as error:
             problem = error
     surface = found and found.surface()
-    if found and surface and _is_news(mesh, found, surface):
+    if found and surface and (dragged or _is_news(mesh, found, surface)):
         _rebuild(mesh, seen, surface, request._replace(lineage=found.lineage, binding=found.binding))
     elif always:
         _rebuild(mesh, seen, None, request)

@@ -112,7 +112,8 @@ def uninstall(mesh: bpy.types.Mesh) -> None:
     equip(mesh)
     _drop(old)
     erase_stencils(mesh)
-    attributes.remove(mesh, stamps.BUILT)
+    if settings.rest_digest == settings.net_digest:  # or else the faces may be the rest surface's, and need it
+        attributes.remove(mesh, stamps.BUILT)
 
 
 def _drop(tree: bpy.types.NodeTree | None) -> None:

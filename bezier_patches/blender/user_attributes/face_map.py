@@ -69,7 +69,7 @@ def map_faces(mesh: bpy.types.Mesh, faces: bpy.types.Mesh, remoteness: float) ->
         corners = np.flatnonzero(np.isin(corner_copy, run))
         vertices, once = np.unique(cover.corner_vertices[corners], return_index=True)
         corners = corners[once]
-        if built is not None and settings_of(source).following and built.reshape(-1, 3)[vertices].any():
+        if built is not None and built.reshape(-1, 3)[vertices].any():
             on_surface = built.reshape(-1, 3)[vertices]  # which also holds where the net has torn a junction
         else:
             on_surface = points_at(storage.load(settings_of(source)), patches[corner_copy[corners]], uvs[corners])

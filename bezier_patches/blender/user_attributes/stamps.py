@@ -17,7 +17,7 @@ PATCH_INDEX = "patch_index"
 PLACE, SURFACE, SIBLINGS = ".bezier_place", ".bezier_surface", ".bezier_siblings"
 #: On edges: sharp because the surface has a crease there, not because a user marked it
 CREASE = ".bezier_crease"
-#: On the vertices of a surface that has a cage: where each was built
+#: On the vertices of a surface that was built with a cage: where each was built
 BUILT = ".bezier_built"
 
 

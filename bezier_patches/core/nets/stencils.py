@@ -64,5 +64,5 @@ class Stencils(NamedTuple):
         """A vector on each control point -> one for each stencil (V, 3)."""
         out = np.empty((len(self.points), 3), self.weights.dtype)
         for part in blocks(len(out)):
-            out[part] = (self.weights[part, None] @ values[self.points[part]])[:, 0]
+            out[part] = (self.weights[part, None] @ values.take(self.points[part], axis=0))[:, 0]
         return out

@@ -101,6 +101,11 @@ def has_baked_keys(obj):
     return bool(keys) and any(key.name != "Own" for key in keys.key_blocks[1:])
 
 
+def is_baked(obj):
+    """Once its net is removed, a surface's baked keys are its own."""
+    return bool(obj.data.bezier_patches.bake)
+
+
 def user_modifiers(net):
     return [modifier for modifier in net.modifiers if modifier.type != "NODES"]
 
@@ -142,8 +147,9 @@ class Session(RuleBasedStateMachine):
         nets = tools.exported_nets(self.bp, self.folder, obj, apply_transform=True)
         assert len(nets) == mesh.bezier_patches.patch_count
         assert_same(seen(obj), screen)
-        # Export leaves out the surface's own shape keys, and says so.
-        for points in [scene.world_positions(obj), screen][: 1 if has_baked_keys(obj) else 2]:
+        # Export has the pose of a bake. It leaves out the surface's own shape keys, and says so.
+        views = [scene.world_positions(obj), screen]
+        for points in views[1:] if is_baked(obj) else views[: 1 if has_baked_keys(obj) else 2]:
             apart = distance_from(nets, points, mesh.bezier_patches.resolution)
             assert apart <= tolerance_for(points), f"{obj.name} is {apart:.3g} from its export"
             corners = control_points([net[:: len(net) - 1, :: net.shape[1] - 1] for net in nets])
