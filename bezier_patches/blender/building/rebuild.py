@@ -160,6 +160,7 @@ def adopt_transform(mesh: bpy.types.Mesh, change: MeshChange) -> None:
     if built is not None:
         moved = (built.reshape(-1, 3) @ change.moved[:3, :3].T + change.moved[:3, 3]).astype(np.float32)
         attributes.write(mesh, stamps.BUILT, moved)
+        mesh.update()
         record = replace(record, checksums={**record.checksums, "position": checksum(moved)})
     stored.save(record)
 
