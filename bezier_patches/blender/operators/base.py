@@ -82,6 +82,17 @@ class OnPatches(Reporting):
         return lock or (None if cls.any_mode or context.mode == "OBJECT" else "this needs Object Mode")
 
 
+class OnNet(OnPatches):
+    """An operator for the selection in a cage's Edit Mode."""
+
+    any_mode = True
+
+    @classmethod
+    def obstacle(cls, context: bpy.types.Context, mesh: bpy.types.Mesh) -> str | None:
+        editing = context.edit_object is not None and context.edit_object == cage.cage_of(mesh)
+        return super().obstacle(context, mesh) if editing else "this needs the control net's Edit Mode"
+
+
 def _find_patch_object(context: bpy.types.Context) -> bpy.types.Object | None:
     """The active object if it has patches, or the one whose cage is active."""
     obj: bpy.types.Object | None = getattr(context, "active_object", None)
