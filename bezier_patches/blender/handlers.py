@@ -250,4 +250,5 @@ def unregister() -> None:
     for event, handler in _hooks():
         if handler in event:
             event.remove(handler)
+    dragging.forget()
     MEMORY.clear()

@@ -10,7 +10,7 @@ import bpy
 
 from . import handlers, migration
 from .net import gltf
-from .operators import adding, animating, editing, exporting, importing, inspecting, nurbs, teaching, upkeep
+from .operators import adding, animating, editing, exporting, importing, inspecting, net_tools, nurbs, teaching, upkeep
 from .panels import menus, sidebar
 from .properties import settings
 
@@ -21,6 +21,7 @@ _MODULES: list[ModuleType] = [
     adding,
     upkeep,
     editing,
+    net_tools,
     animating,
     nurbs,
     inspecting,

@@ -12,9 +12,12 @@ import numpy as np
 from ...core import Array
 from ...core.nets import Stencils, net_faces
 from .. import attributes, compat
-from ..stored import MEMORY, Build, Following, Slot, Stored, checksum, guards, settings_of
+from ..stored import MEMORY, Build, Following, Slot, Stored, checksum, guards, has_patches, settings_of
 from ..user_attributes import stamps
 from . import cage, faces, player
+
+#: Seconds between looks at whether a drag is over
+_WATCH = 0.05
 
 
 class _Shares(NamedTuple):
@@ -76,6 +79,8 @@ def note_update() -> None:
 
 def forget() -> None:
     MEMORY.drop(_DRAGS)
+    if bpy.app.timers.is_registered(_watch_for_the_end):
+        bpy.app.timers.unregister(_watch_for_the_end)
 
 
 def is_step(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph) -> bool:
@@ -91,7 +96,21 @@ def is_step(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph) -> bool:
         bm = bmesh.from_edit_mesh(faces.data_of(obj))
         drags.counts[name] = len(bm.verts), len(bm.faces)
     edited = obj is not None and any(update.id and update.id.original == obj.data for update in depsgraph.updates)
-    return edited and before == drags.counts[name] and player.plays_alone(mesh)
+    if not (edited and before == drags.counts[name] and player.plays_alone(mesh)):
+        return False
+    if not bpy.app.timers.is_registered(_watch_for_the_end):
+        bpy.app.timers.register(_watch_for_the_end, first_interval=_WATCH)
+    return True
+
+
+def _watch_for_the_end() -> float | None:
+    """Blender sends no update when a drag is confirmed. This only asks for one: a timer must never rebuild."""
+    meshes = [mesh for mesh in bpy.data.meshes if has_patches(mesh) and edited_cage(mesh)]
+    if meshes and compat.may_be_dragging() and compat.last_operator() == MEMORY[_DRAGS].operator:
+        return _WATCH
+    for mesh in meshes:
+        mesh.update_tag()
+    return None
 
 
 def end_steps(mesh: bpy.types.Mesh) -> bool:

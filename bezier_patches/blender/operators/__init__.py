@@ -5,7 +5,7 @@ shows on the greyed button. The *patch object* is the active object, or the one 
 its operators in `classes`.
 """
 
-from . import adding, animating, editing, exporting, importing, inspecting, nurbs, teaching, upkeep
+from . import adding, animating, editing, exporting, importing, inspecting, net_tools, nurbs, teaching, upkeep
 from .base import find_patch_mesh, patch_mesh, patch_object, sentence
 from .inspecting import SIDE_KINDS, kind_identifier
 
@@ -19,6 +19,7 @@ __all__ = [
     "importing",
     "inspecting",
     "kind_identifier",
+    "net_tools",
     "nurbs",
     "patch_mesh",
     "patch_object",

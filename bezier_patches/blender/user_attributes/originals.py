@@ -15,7 +15,6 @@ import bpy
 import numpy as np
 
 from ...core import Array
-from ...core.analysis import vertex_places
 from ...core.geometry import Surface
 from ...core.meshing import Mesh
 from ...core.resampling import Cover, Transfer
@@ -172,7 +171,9 @@ class AttributeStore:
                 values = _on_edges(values, mesh)
             if old.kind == KEY:
                 if not lineage.unchanged:
-                    values = (turns[old.cover][vertex_places(mesh)[0]] @ values[..., None])[..., 0].astype(np.float32)
+                    values = (turns[old.cover][_first_patches(cover, len(positions))] @ values[..., None])[
+                        ..., 0
+                    ].astype(np.float32)
                 values = values + positions
             layers.append(Layer(old.name, old.kind, old.domain, values))
         return layers
@@ -197,6 +198,13 @@ class AttributeStore:
         # Blender rounds a colour of bytes.
         arrays = (attributes.read_rows(mesh, it.name) if it.kind == "BYTE_COLOR" else it.values for it in layers)
         return [replace(old, checksum=checksum(values)) for old, values in zip(self.originals, arrays, strict=True)]
+
+
+def _first_patches(cover: Cover, vertex_count: int) -> Array:
+    """(V,) the patch from which each vertex takes its values."""
+    patches = np.zeros(vertex_count, np.int64)
+    patches[cover.corner_vertices[::-1]] = cover.face_patches.repeat(np.diff(cover.face_starts))[::-1]
+    return patches
 
 
 def _inherited(values: Array, slots: Array, lineage: Lineage) -> Array:

@@ -6,7 +6,7 @@ its (i, j). A copy is a patch whose id another patch has too, as after Mirror or
 
 from .cells import MAX_ID, NetFaces, corners_of, net_faces, relabelled
 from .control_net import ControlNet, ExactNet, flat_points, with_points
-from .copies import follow, keys_of, name_copies
+from .copies import descend, follow, keys_of, name_copies
 from .reading import BrokenNet, Reading, read_net
 from .stencils import Stencils
 from .welding import holds_together, net_of, readable, welded
@@ -20,6 +20,7 @@ __all__ = [
     "Reading",
     "Stencils",
     "corners_of",
+    "descend",
     "flat_points",
     "follow",
     "holds_together",

@@ -13,7 +13,7 @@ import numpy as np
 from ..analysis import fit_affine, reflected
 from ..arrays import Array
 from ..rows import equal_rows, ranks, row_keys
-from ..structure import REVERSED, WHOLE, Lineage, find_rows
+from ..structure import REVERSED, WHOLE, Lineage, StructureChange, find_rows
 from .control_net import ControlNet
 
 
@@ -56,6 +56,36 @@ def name_copies(lineage: Lineage, net: ControlNet, keys: Array) -> tuple[Lineage
     was_out = find_rows(keys[copies], lineage.left_out)
     left_out = np.where(was_out[:, None] < 0, lineage.left_out, named[was_out])
     return replace(lineage.with_slots(named, parents, rectangles, turns), left_out=left_out), ids
+
+
+def descend(lineage: Lineage, before: Array, after: Array, change: StructureChange) -> tuple[Lineage, Array]:
+    """Ids for a tool's patches where `after` (P,) has -1, and the lineage that knows them and their modifiers' copies.
+
+    `before` has the ids that the change's sources count. A patch that was made from the same part of the same parent,
+    and then undone, gives its id and its slot again.
+    """
+    new, ids = np.flatnonzero(after < 0), after.copy()
+    parents = find_rows(lineage.keys, np.pad(before[change.sources[new], None], [(0, 0), (0, 2)]))
+    spare = np.flatnonzero(~np.isin(lineage.keys[:, 0], [-1, *before]) & ~lineage.keys[:, 1:].any(axis=1))
+    known, wanted = (
+        np.column_stack([slots, np.round(rectangles.reshape(-1, 4) * 2**20)]).astype(np.int64)
+        for slots, rectangles in (
+            (lineage.parents[spare], lineage.rectangles[spare]),
+            (parents, change.rectangles[new]),
+        )
+    )
+    again = np.where(parents < 0, -1, find_rows(known, wanted))
+    ids[new[again >= 0]], new = lineage.keys[spare[again[again >= 0]], 0], new[again < 0]
+    ids[new] = max(lineage.next_id, before.max() + 1) + np.arange(len(new))
+    copies = np.unique(np.concatenate([lineage.keys[lineage.current], np.zeros((1, 3), int)])[:, 1:], axis=0)
+    for kind in copies:
+        parents = find_rows(lineage.keys, np.column_stack([before[change.sources[new]], np.tile(kind, (len(new), 1))]))
+        keys, rectangles = np.column_stack([ids[new], np.tile(kind, (len(new), 1))]), change.rectangles[new].copy()
+        if kind[0]:
+            rectangles[..., 0] = 1 - rectangles[:, ::-1, 0]
+        found = parents >= 0
+        lineage = lineage.with_slots(keys[found], parents[found], rectangles[found], change.turns[new[found]])
+    return lineage, ids
 
 
 def _descent(lineage: Lineage, net: ControlNet, keys: Array, patches: Array) -> tuple[Array, Array, Array]:

@@ -53,10 +53,10 @@ class Overlay:
 
     @cached_property
     def leaders(self) -> Array:
-        """(V,) a corner of each vertex."""
+        """(V,) the first corner of each vertex, so that on a seam a patch that was added later does not decide."""
         vertices = self.target.vertices
         leaders = np.zeros(vertices.max() + 1, np.int32)
-        leaders[vertices] = np.arange(len(vertices), dtype=np.int32)
+        leaders[vertices[::-1]] = np.arange(len(vertices), dtype=np.int32)[::-1]
         return leaders
 
     @cached_property

@@ -114,7 +114,7 @@ class Session(RuleBasedStateMachine):
     def __init__(self, bp, folder, capfd):
         super().__init__()
         self.bp, self.folder, self.capfd = bp, folder, capfd
-        self.views, self.placed, self.keyed = {}, 0, False
+        self.views, self.placed, self.keyed, self.regrouped = {}, 0, False, False
         bpy.ops.wm.read_homefile(use_empty=True)
         bpy.context.scene.frame_end = LAST_FRAME
 
@@ -303,7 +303,9 @@ class Session(RuleBasedStateMachine):
             return
         with self.step(moving=sharing(obj)) as before:
             tools.add_array(net, (0.6, 0.2, 4.3)) if kind == "ARRAY" else tools.add_modifier(net, kind)
-        assert self.views[obj.name].patches == before[obj.name].patches * (1 if kind == "WAVE" else 2)
+        # Copies that a Join or a Separate left out are copied too.
+        more = self.views[obj.name].patches - before[obj.name].patches * (1 if kind == "WAVE" else 2)
+        assert more == 0 or (more > 0 and self.regrouped)
 
     @rule(pick=PICKS, how=st.sampled_from(["apply", "toggle", "remove"]))
     def change_modifier(self, pick, how):
@@ -338,6 +340,34 @@ class Session(RuleBasedStateMachine):
                 tools.duplicate(net, (0, 0.3, 1.1 * self.placed))
             assert self.views[obj.name].patches > before[obj.name].patches
             assert_among(before[obj.name].control, self.views[obj.name].control)
+
+    @rule(pick=PICKS, edge=PICKS, tool=st.sampled_from(["split", "elevate", "extend", "bridge", "fill", "delete"]))
+    def use_tool(self, pick, edge, tool):
+        obj, net = self.with_net(pick)
+        if obj.data.bezier_patches.patch_count > MOST_PATCHES:
+            return
+        refused = False
+        with self.step(moving=sharing(obj)) as before:
+            tools.edit(net)
+            rim = lambda bm: [each for each in bm.edges if each.is_boundary] or bm.edges  # noqa: E731
+            chosen = [edge, edge * 7 + 3] if tool == "bridge" else [edge]
+            tools.select(net, lambda bm: [list(rim(bm))[k % len(rim(bm))] for k in chosen], "EDGE")
+            try:
+                getattr(bpy.ops.mesh, f"bezier_patches_{tool}")()
+            except RuntimeError as error:
+                assert "select" in str(error), error
+                refused = True
+            tools.leave()
+        old, new = before[obj.name], self.views[obj.name]
+        if refused:
+            assert_same(new.control, old.control)
+        elif tool == "delete":
+            assert_among(new.control, old.control)
+        elif tool in ("extend", "fill"):
+            assert_among(old.control, new.control)
+        elif not any(each.type == "WAVE" for each in net.modifiers):  # which moves each point by where it is
+            nets = tools.exported_nets(self.bp, self.folder, obj, apply_transform=True)
+            assert distance_from(nets, old.shown, 12) <= tolerance_for(old.shown)
 
     @rule(pick=PICKS)
     def remove_net(self, pick):
@@ -401,6 +431,7 @@ class Session(RuleBasedStateMachine):
 
     @rule(pick=PICKS, model=MODELS, nets_too=st.booleans())
     def join(self, pick, model, nets_too):
+        self.regrouped = True
         if len(self.views) == 1:
             self.add_model(model, 2)
         other, obj = self.surface(pick + 1), self.surface(pick)
@@ -418,6 +449,7 @@ class Session(RuleBasedStateMachine):
     def separate(self, pick, patch, by_net):
         if len(self.views) >= MOST_SURFACES:
             return
+        self.regrouped = True
         if by_net:
             obj, edited = self.with_net(pick)
             faces = self.whole_patches(obj, edited, patch)
