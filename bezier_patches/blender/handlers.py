@@ -61,7 +61,7 @@ def sync(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph, *, new_frame: boo
 def _catch_up(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph, *, new_frame: bool, rendering: bool) -> None:
     settings = settings_of(mesh)
     if not rendering:
-        strays.part_from_cages(mesh)
+        strays.part_from_cages(mesh, depsgraph)
         if _may_be_regrouped(mesh):
             found = edits.current_change(mesh)
             if found.regrouped and not found.edit:

@@ -28,7 +28,7 @@ def changed_settings(
     if change.face_map and change.regrouped:
         distances = (
             part_merge_distance(storage.load(settings_of(source)), patches, settings_of(source).merge_distance)
-            for source, patches, _ in change.face_map.pieces
+            for source, patches, *_ in change.face_map.pieces
         )
         changes["merge_distance"] = float(np.float32(max(distances)))
         outward = topology_of(surface, changes["merge_distance"]).flips

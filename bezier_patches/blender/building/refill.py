@@ -34,7 +34,7 @@ class Refill:
     def __init__(self, mesh: bpy.types.Mesh, stored: Stored, change: MeshChange, *, afresh: bool = False) -> None:
         self._mesh, self._last, self._change, self._blobs = mesh, stored.build, change, stored.blobs
         self._store, self._lineage = AttributeStore(stored.blobs, stored.build.originals), stored.lineage
-        self._source = SourceMesh(mesh, change.face_map.face_patches if change.face_map else None)
+        self._source = SourceMesh(mesh, change.face_map)
         self._atlas = stored.build.atlas
         #: The name of the UV map that is the add-on's to write, if there is one
         self._uv_map = stored.build.uv_map if stored.build.cells else transfer.UV_MAP
@@ -53,10 +53,10 @@ class Refill:
             new_patches[self._lineage.current[pieces[0].patches]] = np.arange(len(pieces[0].patches))
         self._store.renumber(new_patches)
         self._lineage, self._atlas, parts = Lineage.first(sum(len(piece.patches) for piece in pieces)), "", []
-        for source, patches, _ in pieces:
-            if not (stored := Stored(source)).build.atlas:
+        for piece in pieces:
+            if not (stored := Stored(piece.source)).build.atlas:
                 return
-            parts.append(_built_atlas(stored, stored.labelled()).subset(patches))
+            parts.append(_built_atlas(stored, stored.labelled()).after(piece.change(), 0, np.zeros(0, bool)))
         self._atlas = self._blobs.add(Atlas.joined(parts).arrays())
 
     def take_in(self, on_screen: Surface, *, force: bool) -> None:

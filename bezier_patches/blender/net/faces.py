@@ -33,13 +33,13 @@ def data_of(cage: bpy.types.Object) -> bpy.types.Mesh:
     return cage.data
 
 
-def read_faces(data: bpy.types.Mesh) -> tuple[Array, NetFaces]:
-    """The vertices (V, 3) and the faces of a cage's mesh, which may be an evaluated one. Missing labels are zero."""
+def read_faces(data: bpy.types.Mesh, *, evaluated: bool = False) -> tuple[Array, NetFaces]:
+    """The vertices (V, 3) and the faces of a cage's mesh. Missing labels are zero."""
     points = attributes.read_rows(data, "position").astype(np.float64) if data.vertices else np.empty((0, 3))
     rows: dict[str, Array] = {}
     if data.polygons:
         starts, vertices = attributes.face_starts(data), attributes.read_rows(data, ".corner_vert")
-    elif (table := attributes.read(data, VERTEX)) is not None and table.any():
+    elif evaluated and (table := attributes.read(data, VERTEX)) is not None and table.any():
         corners = np.flatnonzero(table)
         starts, vertices = offsets(np.bincount(attributes.read_rows(data, FACE)[corners])), table[corners] - 1
         rows = {"CORNER": corners, "FACE": corners[starts[:-1]]}

@@ -51,7 +51,7 @@ class Evaluated(NamedTuple):
 
     @classmethod
     def of(cls, data: bpy.types.Mesh, matrix: Array) -> Evaluated:
-        points, found = faces.read_faces(data)
+        points, found = faces.read_faces(data, evaluated=True)
         net, _, corners = faces.read(points, found)
         if not np.isfinite(points[net.indices]).all():
             raise ValueError("a vertex of the control net is at no finite position")

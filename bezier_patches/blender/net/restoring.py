@@ -45,6 +45,6 @@ def _survivors(cage: bpy.types.Object, binding: Binding) -> Array:
     """The index that each vertex of the last whole net has now, or -1. Of several, it is the one that moved least."""
     with faces.own_mesh(cage) as data:
         points, numbers = faces.read_faces(data)[0], faces.read_numbers(data)
-    was = find_rows(binding.numbers, numbers[: len(points)])
+    was = find_rows(binding.numbers, numbers)
     order = np.argsort(np.linalg.norm(points - binding.whole.points[was], axis=1), kind="stable")
     return np.append(order, -1)[find_rows(was[order], np.arange(len(binding.numbers)))]

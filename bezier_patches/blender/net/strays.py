@@ -17,7 +17,7 @@ from ..user_attributes import read_keys, stamps
 from . import cage, faces, player
 
 
-def part_from_cages(mesh: bpy.types.Mesh) -> None:
+def part_from_cages(mesh: bpy.types.Mesh, depsgraph: bpy.types.Depsgraph) -> None:
     """After a Join of a surface with cages, or of a cage with its surface. The objects that it took are still there."""
     settings, owner = settings_of(mesh), player.owner_of(mesh)
     if faces.LABEL in mesh.attributes and (hosts := [it for it in edits.objects_of(mesh) if it.users_collection]):
@@ -26,6 +26,7 @@ def part_from_cages(mesh: bpy.types.Mesh) -> None:
         _take_out(hosts[0], faces.read_numbers(mesh) > 0, joined, [*faces.LAYERS, faces.NUMBER])
         if checksum(attributes.read(mesh, "position")) == Build.load(settings).checksums["position"]:
             settings.unfinished = "shape"  # The normals have been through the join.
+        depsgraph.update()
     elif (obj := cage.cage_of(mesh)) and owner and not owner.users_collection and not faces.data_of(obj).is_editmode:
         tokens = attributes.read(faces.data_of(obj), stamps.SURFACE)
         if tokens is not None and set(tokens.tolist()) == {0, stamps.token_of(settings.net_digest)}:
@@ -36,6 +37,7 @@ def part_from_cages(mesh: bpy.types.Mesh) -> None:
                 obj.matrix_parent_inverse = (
                     owner.matrix_world.inverted_safe() @ world @ obj.matrix_basis.inverted_safe()
                 )
+            depsgraph.update()
 
 
 def _take_out(host: bpy.types.Object, theirs: Array, guests: list[bpy.types.Object], names: list[str]) -> None:

@@ -10,10 +10,11 @@ import bpy
 import numpy as np
 
 from ...core import Array, components, equal_rows, ranks, renumbered, row_keys
-from ...core.analysis import fit_affine, fit_affine_to_most
+from ...core.analysis import fit_affine, fit_affine_to_most, is_flat
 from ...core.geometry import Surface, batches_of, joined, points_at
 from ...core.meshing import next_corners
 from ...core.resampling import Cover, unpack_places
+from ...core.structure import REVERSED, WHOLE, StructureChange, restricted
 from ...formats import counted
 from .. import attributes
 from ..stored import Settings, Stored, has_patches, settings_of, storage
@@ -32,10 +33,19 @@ class Piece(NamedTuple):
     source: bpy.types.Mesh
     patches: Array
     matrix: Array | None
+    #: With u reversed, which keeps a flat mirror image facing as it does
+    turned: bool = False
 
-    def of(self, surface: Surface) -> Surface:
-        part = surface.subset(self.patches)
-        return part if self.matrix is None else part.transformed(self.matrix)
+    def change(self) -> StructureChange:
+        """From the source's patches to these."""
+        part = storage.load(settings_of(self.source)).subset(self.patches)
+        change = StructureChange.of(part, self.patches, REVERSED if self.turned else WHOLE)
+        part = restricted(part, change.rectangles) if self.turned else part
+        return change._replace(surface=part if self.matrix is None else part.transformed(self.matrix))
+
+    def surface(self) -> Surface:
+        whole = Stored(self.source).labelled()
+        return self.change().labelled(whole.groups, whole.texture)
 
 
 class FacePatchMap(NamedTuple):
@@ -48,7 +58,17 @@ class FacePatchMap(NamedTuple):
     fault: str | None
 
     def surface(self) -> Surface:
-        return joined([piece.of(Stored(piece.source).labelled()) for piece in self.pieces])
+        return joined([piece.surface() for piece in self.pieces])
+
+    def cover(self, stamped: Cover) -> Cover:
+        """The mesh's faces on the pieces' patches."""
+        cover = stamped._replace(face_patches=self.face_patches)
+        if not any(piece.turned for piece in self.pieces):
+            return cover
+        rectangles = np.concatenate([piece.change().rectangles for piece in self.pieces])
+        own = np.arange(len(rectangles))
+        moved = cover.before(StructureChange.of(self.surface(), own, rectangles), own)  # A reversal undoes itself.
+        return cover._replace(corner_places=moved.corner_places)
 
 
 def map_faces(mesh: bpy.types.Mesh, faces: bpy.types.Mesh, remoteness: float) -> FacePatchMap | None:
@@ -94,7 +114,23 @@ def map_faces(mesh: bpy.types.Mesh, faces: bpy.types.Mesh, remoteness: float) ->
         fault = EDITED
     flips = np.empty(number.max() + 1, bool)
     flips[number[known]] = backward[known]
+    _turn_flat_mirror_images(pieces, flips)
     return FacePatchMap(pieces, np.where(odd | (areas == 0), -1, number[copy]), flips, fault)
+
+
+def _turn_flat_mirror_images(pieces: list[Piece], flips: Array) -> None:
+    """Face Outward cannot tell which way a flat sheet should face. This changes both arguments."""
+    own = np.split(flips, np.cumsum([len(piece.patches) for piece in pieces])[:-1])
+    for k, piece in enumerate(pieces):
+        alike = piece.source == pieces[0].source and np.array_equal(piece.patches, pieces[0].patches)
+        if alike and (own[k] != own[0]).all() and is_flat(_samples(piece.surface())):
+            pieces[k], own[k][:] = piece._replace(turned=True), own[0]
+
+
+def _samples(surface: Surface) -> Array:
+    """Points (N, 3) at the corners and inside of every patch."""
+    uv = np.array([(0, 0), (1, 0), (0, 1), (1, 1), (0.3, 0.4), (0.8, 0.6)])
+    return points_at(surface, np.arange(len(surface)).repeat(len(uv)), np.tile(uv, (len(surface), 1)))
 
 
 def _sources(mesh: bpy.types.Mesh, tokens: Array) -> dict[int, list[bpy.types.Mesh]]:

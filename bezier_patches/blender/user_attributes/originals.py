@@ -21,6 +21,7 @@ from ...core.resampling import Cover, Transfer
 from ...core.structure import Lineage
 from .. import attributes
 from ..stored import Blobs, Original, checksum
+from .face_map import FacePatchMap
 from .layers import KEY, UV, WEIGHTS, Layer
 from .stamps import read_stamps
 
@@ -40,17 +41,17 @@ def _part_of(cover: Cover, face_patches: Array) -> tuple[Cover, Array, Array]:
 
 
 class SourceMesh:
-    """A Blender mesh as the source of originals. `face_patches` (F,) overrides its own, with -1 for faces to ignore."""
+    """A Blender mesh as the source of originals. A `face_map` overrides what its faces say of themselves."""
 
-    def __init__(self, mesh: bpy.types.Mesh, face_patches: Array | None) -> None:
-        self._mesh, self._face_patches = mesh, face_patches
+    def __init__(self, mesh: bpy.types.Mesh, face_map: FacePatchMap | None) -> None:
+        self._mesh, self._face_map = mesh, face_map
 
     @cached_property
     def _known(self) -> tuple[Cover, Array | slice, Array | slice] | None:
         stamps = read_stamps(self._mesh)
-        if stamps is None or self._face_patches is None:
+        if stamps is None or self._face_map is None:
             return stamps and (stamps.cover, slice(None), slice(None))
-        return _part_of(stamps.cover, self._face_patches)
+        return _part_of(self._face_map.cover(stamps.cover), self._face_map.face_patches)
 
     @property
     def cover(self) -> Cover | None:

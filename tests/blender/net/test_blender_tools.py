@@ -620,3 +620,14 @@ def test_removing_the_modifier_at_fault_clears_the_message(bp, hills, tmp_path):
     assert "Restore Net" in hills.data.bezier_patches.message
     net_of(hills).modifiers.remove(modifier)
     assert_is(bp, tmp_path, hills, HILLS)
+
+
+@pytest.mark.parametrize("x", [1, 3], ids=["meeting", "apart"])
+def test_a_flat_surfaces_mirror_image_keeps_its_facing_and_its_paint(bp, tmp_path, x):
+    obj = paint(add_surface(bp, tmp_path, [bp.blank_patch()[0].points + np.array([x, 0, 0])]), key=False)
+    before = layers(obj)
+    apply_modifier(obj, add_modifier(obj, "MIRROR"))
+    obj.data.bezier_patches.resolution = 2 * RESOLUTION
+    obj.data.bezier_patches.resolution = RESOLUTION
+    assert_allclose(scene.values(obj.data.polygons, "normal", 3)[:, 2], [1] * 18)
+    assert_layers(obj, before, copied(before, ACROSS))

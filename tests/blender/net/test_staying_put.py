@@ -314,3 +314,25 @@ def test_cloth_on_the_net_makes_the_surface_fall(model):
     fall = 9.81 / 2 * (5 / 24) ** 2  # without the air, which takes less than half of it
     assert fall / 2 < (before - seen(obj))[:, 2].mean() < fall
     assert obj.data.bezier_patches.message == ""
+
+
+def test_a_surface_that_is_joined_into_its_own_net_comes_back(bp, tmp_path):
+    obj = add_surface(bp, tmp_path, HILLS)
+    (net := give_net(obj)).location.z = 1
+    before = seen(obj)
+    scene.select_only(net, obj)
+    bpy.ops.object.join()
+    assert_stays(bp, tmp_path, obj, before)
+    assert (set(bpy.context.scene.objects), len(net.data.polygons)) == ({obj, net}, 18)
+
+
+def test_a_net_whose_modifiers_were_all_applied_can_be_restored(bp, tmp_path):
+    obj = add_surface(bp, tmp_path, HILLS)
+    scene.select_only(net := give_net(obj))
+    before = seen(obj)
+    bpy.ops.object.convert(target="MESH")
+    assert "has no faces" in obj.data.bezier_patches.message
+    bpy.ops.object.bezier_patches_cage_restore()
+    net.location.z = 1
+    assert_stays(bp, tmp_path, obj, before + np.array([0, 0, 1]))
+    assert len(net.data.vertices) == 28
