@@ -54,6 +54,11 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
     cage: PointerProperty(
         name="Control Net", description="The object whose vertices are the control points", type=bpy.types.Object
     )
+    keep_smooth: BoolProperty(
+        name="Keep Smooth",
+        description="Carry a moved point's neighbours along, so that smooth seams stay smooth",
+        options=set(),
+    )
 
     look: EnumProperty(
         name="Look",

@@ -50,6 +50,7 @@ class Settings(Options, Protocol):
 
     follow_camera: bool
     cage: bpy.types.Object | None
+    keep_smooth: bool
 
     look: str
     light: Vector
