@@ -3,6 +3,7 @@
 from .core.analysis import SeamReport, seam_report
 from .core.geometry import Patch, Surface, blank_patch, sphere
 from .core.meshing import Mesh, tessellate
+from .core.modelling import coons, extrude, loft, revolve, sweep
 from .core.sampling import Camera
 from .formats import PatchFileError, read, write
 from .models import teaset
@@ -29,11 +30,16 @@ __all__ = [
     "SeamReport",
     "Surface",
     "blank_patch",
+    "coons",
+    "extrude",
+    "loft",
     "plot",
     "read",
     "register",
+    "revolve",
     "seam_report",
     "sphere",
+    "sweep",
     "teaset",
     "tessellate",
     "unregister",
