@@ -28,7 +28,7 @@ def _knots(count: int, order: int, *, cyclic: bool, endpoint: bool, bezier: bool
     return knots[:total]
 
 
-def _spans(spline: bpy.types.Spline, direction: str) -> Spans | None:
+def spans_of(spline: bpy.types.Spline, direction: str) -> Spans | None:
     """None where Blender itself shows nothing."""
     count, order = getattr(spline, f"point_count_{direction}"), getattr(spline, f"order_{direction}")
     flags = {name: getattr(spline, f"use_{name}_{direction}") for name in ("cyclic", "endpoint", "bezier")}
@@ -43,7 +43,7 @@ def patches_of(curve: bpy.types.Curve) -> tuple[Surface, Array, int]:
     """The patches, facing as Blender's do; the material index of each; and how many splines are no surface."""
     parts, materials = [], []
     for spline in curve.splines:
-        along_u, along_v = (_spans(spline, direction) if spline.type == "NURBS" else None for direction in "uv")
+        along_u, along_v = (spans_of(spline, direction) if spline.type == "NURBS" else None for direction in "uv")
         if along_u is None or along_v is None:
             continue
         points = np.empty(4 * len(spline.points), np.float32)

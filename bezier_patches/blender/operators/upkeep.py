@@ -1,5 +1,6 @@
 """Rebuild, New Atlas, Reload, Recentre and Detach."""
 
+from dataclasses import asdict, replace
 from typing import Any
 
 import bpy
@@ -10,8 +11,9 @@ from ...core.geometry import Surface
 from ...core.topology import correspond
 from ...formats import read
 from ..building import Request, edits, naming, offset, rebuild, status
+from ..conversions import from_curves
 from ..net import baking, cage, following
-from ..stored import Origin, guards, settings_of, sources
+from ..stored import Modelling, Origin, guards, settings_of, sources
 from ..user_attributes import stamps
 from .base import OnPatches, Outcome, patch_mesh, patch_object, sentence
 
@@ -57,7 +59,7 @@ class OBJECT_OT_bezier_patches_new_atlas(OnPatches, bpy.types.Operator):
 
 
 class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
-    """Read the patches from the source file again"""
+    """Read the patches from the source file again, or make them again from their curves"""
 
     bl_idname = "object.bezier_patches_reload"
     bl_label = "Reload Patches"
@@ -68,11 +70,13 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context, mesh: bpy.types.Mesh) -> str | None:
-        return super().obstacle(context, mesh) if settings_of(mesh).source else "these patches came from no file"
+        if not from_curves.can_reload(mesh):
+            return "these patches came from no file and no curves"
+        return super().obstacle(context, mesh)
 
     def invoke(self, context: bpy.types.Context, _event: bpy.types.Event) -> Outcome:
         mesh = patch_mesh(context)
-        self.at_stake = _work_at_stake(mesh, _in_file(mesh)) or ""
+        self.at_stake = _work_at_stake(mesh, _in_source(context, mesh)) or ""
         if not self.at_stake:
             return self.execute(context)
         assert context.window_manager is not None
@@ -86,8 +90,8 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
     def run(self, context: bpy.types.Context) -> None:
         mesh = patch_mesh(context)
         context.evaluated_depsgraph_get()  # lets the patches catch up with a deletion
-        settings, origin = settings_of(mesh), Origin.load(settings_of(mesh))
-        whole = read(sources.path_of(mesh), origin.format, origin.point_order)
+        settings = settings_of(mesh)
+        whole, origin = _read_source(context, mesh)
         surface = origin.pick(whole)
         if not self.force and (work := _work_at_stake(mesh, surface)):
             raise ValueError(f"not reloaded, since {work}; Discard Edits (force) reloads all the same")
@@ -129,15 +133,27 @@ def _work_at_stake(mesh: bpy.types.Mesh, surface: Surface | None) -> str | None:
         and not _corresponds(mesh, change, surface)
         and (work := rebuild.attributes_on(mesh, change))
     ):
-        return f"the file's patches are no longer those that have {work[0]}"
+        source = "file's" if settings_of(mesh).source else "curves'"
+        return f"the {source} patches are no longer those that have {work[0]}"
     return status.inspect(mesh).work
 
 
-def _in_file(mesh: bpy.types.Mesh) -> Surface | None:
-    """None if it cannot be read, which Reload itself will say."""
+def _read_source(context: bpy.types.Context, mesh: bpy.types.Mesh) -> tuple[Surface, Origin]:
+    """All the patches of the file or the curves, and the record of how they were got."""
     origin = Origin.load(settings_of(mesh))
+    if settings_of(mesh).source or not origin.modelling:
+        return read(sources.path_of(mesh), origin.format, origin.point_order), origin
+    curves, depsgraph = from_curves.remembered(mesh), context.evaluated_depsgraph_get()
+    surface, record, warnings = from_curves.model(curves, Modelling(**origin.modelling), depsgraph)
+    surface.warnings = tuple(warnings)
+    return surface, replace(origin, modelling=asdict(record))
+
+
+def _in_source(context: bpy.types.Context, mesh: bpy.types.Mesh) -> Surface | None:
+    """None if it cannot be read, which Reload itself will say."""
     try:
-        return origin.pick(read(sources.path_of(mesh), origin.format, origin.point_order))
+        whole, origin = _read_source(context, mesh)
+        return origin.pick(whole)
     except ValueError:
         return None
 

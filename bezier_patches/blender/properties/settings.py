@@ -49,6 +49,10 @@ class BezierPatchesBlob(bpy.types.PropertyGroup):
     data: _record("Arrays, in base64")
 
 
+class BezierPatchesCurve(bpy.types.PropertyGroup):
+    object: PointerProperty(description="A curve that the patches were made from", type=bpy.types.Object)
+
+
 class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
     follow_camera: BoolProperty(name="Every Frame", description="Rebuild for the camera whenever the frame changes")
     cage: PointerProperty(
@@ -109,6 +113,9 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
         name="Source", description="The file that Reload reads; it may start with //", update=_source_changed
     )
     source_folder: _record("The folder that // in the source stands for")
+    curves: CollectionProperty(
+        description="The curves that Reload makes the patches from", type=BezierPatchesCurve, options={"HIDDEN"}
+    )
     message: _record("Why the last change was not built, if it was not")
     patch_count: IntProperty(description="How many patches there are", options={"HIDDEN"})
     version: IntProperty(description="The format of what is stored; 0 on a plain mesh", options={"HIDDEN"})
@@ -134,4 +141,4 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
     )
 
 
-classes = [BezierPatchesBlob, BezierPatchesSettings]
+classes = [BezierPatchesBlob, BezierPatchesCurve, BezierPatchesSettings]

@@ -5,6 +5,7 @@ The properties themselves are declared and described in `properties`.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Protocol, TypeGuard, runtime_checkable
 
 import bpy
@@ -45,6 +46,17 @@ class BlobList(Protocol):
     def remove(self, index: int) -> None: ...
 
 
+class CurveSource(Protocol):
+    name: str
+    object: bpy.types.Object | None
+
+
+@runtime_checkable
+class CurveSourceList(Protocol):
+    def __iter__(self) -> Iterator[CurveSource]: ...
+    def add(self) -> CurveSource: ...
+
+
 class Settings(Options, Protocol):
     """`BezierPatchesSettings`"""
 
@@ -59,6 +71,7 @@ class Settings(Options, Protocol):
 
     source: str
     source_folder: str
+    curves: CurveSourceList
     message: str
     patch_count: int
     version: int

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict, dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,23 @@ from ...core import Array, equal_keys
 from ...core.geometry import Surface
 from ...core.topology import topology_of
 from .access import Settings
+
+
+@dataclass(frozen=True)
+class Modelling:
+    """How patches were made from the objects in a mesh's `curves`."""
+
+    #: The operator's arguments
+    method: str
+    axis: str
+    angle: float
+    distance: float
+    order: str
+    closed: bool
+    cap: bool
+    #: The world matrices, when it was last done, of the space that the patches were made in and of each object
+    space: list[list[float]] = field(default_factory=list)
+    worlds: list[list[list[float]]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -30,6 +48,8 @@ class Origin:
     chosen: list[int] | None = None
     #: Whether a cage has since changed the control points
     reshaped: bool = False
+    #: The fields of a `Modelling`, if the patches came from curves
+    modelling: dict[str, Any] | None = None
 
     @classmethod
     def load(cls, settings: Settings) -> Origin:
@@ -46,14 +66,15 @@ class Origin:
         return (patches if self.chosen is None else np.array(self.chosen)[patches]).tolist()
 
     def pick(self, whole: Surface) -> Surface:
-        """The mesh's share of the file."""
+        """The mesh's share of the file, or of what the curves make."""
         if self.split != "NONE":
             parts = parts_of(whole, self.split, self.merge_distance)
             if self.part >= len(parts):
                 raise ValueError(f"the file no longer has a {self.split.lower()} {self.part}")
             whole = whole.subset(parts[self.part])
         if self.chosen is not None and max(self.chosen) >= len(whole):
-            raise ValueError(f"the file no longer has a patch {max(self.chosen)}")
+            source = "the curves no longer make" if self.modelling else "the file no longer has"
+            raise ValueError(f"{source} a patch {max(self.chosen)}")
         return whole if self.chosen is None else whole.subset(self.chosen)
 
     def save(self, settings: Settings) -> None:
