@@ -10,7 +10,18 @@ import bpy
 
 from . import handlers, migration
 from .net import gltf
-from .operators import adding, animating, editing, exporting, importing, inspecting, nurbs, teaching, upkeep
+from .operators import (
+    adding,
+    animating,
+    editing,
+    exporting,
+    from_curves,
+    importing,
+    inspecting,
+    nurbs,
+    teaching,
+    upkeep,
+)
 from .panels import menus, sidebar
 from .properties import settings
 
@@ -23,6 +34,7 @@ _MODULES: list[ModuleType] = [
     editing,
     animating,
     nurbs,
+    from_curves,
     inspecting,
     teaching,
     menus,

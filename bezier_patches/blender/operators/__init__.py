@@ -5,7 +5,7 @@ shows on the greyed button. The *patch object* is the active object, or the one 
 its operators in `classes`.
 """
 
-from . import adding, animating, editing, exporting, importing, inspecting, nurbs, teaching, upkeep
+from . import adding, animating, editing, exporting, from_curves, importing, inspecting, nurbs, teaching, upkeep
 from .base import find_patch_mesh, patch_mesh, patch_object, sentence
 from .inspecting import SIDE_KINDS, kind_identifier
 
@@ -16,6 +16,7 @@ __all__ = [
     "editing",
     "exporting",
     "find_patch_mesh",
+    "from_curves",
     "importing",
     "inspecting",
     "kind_identifier",
