@@ -10,7 +10,19 @@ import bpy
 
 from . import handlers, migration
 from .net import gltf
-from .operators import adding, animating, editing, exporting, importing, inspecting, net_tools, nurbs, teaching, upkeep
+from .operators import (
+    adding,
+    animating,
+    editing,
+    exporting,
+    from_curves,
+    importing,
+    inspecting,
+    net_tools,
+    nurbs,
+    teaching,
+    upkeep,
+)
 from .panels import menus, sidebar
 from .properties import settings
 
@@ -24,6 +36,7 @@ _MODULES: list[ModuleType] = [
     net_tools,
     animating,
     nurbs,
+    from_curves,
     inspecting,
     teaching,
     menus,
