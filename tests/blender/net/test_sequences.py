@@ -16,6 +16,7 @@ import pytest
 
 from tests import reference
 from tests.blender import scene
+from tests.blender.net import models
 from tests.blender.net import test_blender_tools as tools
 from tests.blender.net.animations import give_net, key_frames
 from tests.blender.net.test_blender_tools import assert_same_points, distances, lattice, net_of, surfaces, update
@@ -31,7 +32,7 @@ STEPS, MOST_SURFACES, MOST_PATCHES, LAST_FRAME = 8, 3, 40, 3
 
 #: Each is taken modulo the number of things to choose from.
 PICKS = st.integers(0, 59)
-MODELS = st.sampled_from(["blank", "hills", "sphere", "junction"] * 3 + ["teapot"])
+MODELS = st.sampled_from(["blank", "hills", "sphere", "junction", "revolved"] * 3 + ["teapot"])
 RESOLUTIONS = st.sampled_from([2, 3])
 OFFSETS = st.sampled_from([(0, 0, 0.7), (0.4, -0.3, 0.2), (-0.25, 0.15, -0.5)])
 SETTINGS = st.one_of(
@@ -222,6 +223,12 @@ class Session(RuleBasedStateMachine):
         tools.leave()
 
     def add_model(self, model, resolution):
+        if model == "revolved":
+            with self.step():
+                scene.select_only(models.profile("Profile", (0, 0), (1, 0), (1.5, 1)))
+                bpy.ops.object.bezier_patches_from_curves(axis="Z", resolution=resolution)
+                self.place(tools.paint(bpy.context.active_object, self.keyed, atlas=False))
+            return
         nets = {
             "blank": self.bp.blank_patch,
             "hills": lambda: tools.HILLS,
