@@ -5,8 +5,20 @@ shows on the greyed button. The *patch object* is the active object, or the one 
 its operators in `classes`.
 """
 
-from . import adding, animating, editing, exporting, importing, inspecting, nurbs, teaching, upkeep
-from .base import find_patch_mesh, patch_mesh, patch_object, sentence
+from . import (
+    adding,
+    animating,
+    editing,
+    exporting,
+    importing,
+    inspecting,
+    nurbs,
+    shortcuts,
+    teaching,
+    upkeep,
+    weighting,
+)
+from .base import find_patch_mesh, is_editing_net, patch_mesh, patch_object, sentence
 from .inspecting import SIDE_KINDS, kind_identifier
 
 __all__ = [
@@ -18,11 +30,14 @@ __all__ = [
     "find_patch_mesh",
     "importing",
     "inspecting",
+    "is_editing_net",
     "kind_identifier",
     "nurbs",
     "patch_mesh",
     "patch_object",
     "sentence",
+    "shortcuts",
     "teaching",
     "upkeep",
+    "weighting",
 ]

@@ -1,5 +1,5 @@
-"""The active object in; the sidebar and the menu entries out. Nothing here changes any data."""
+"""The active object in; the sidebar, the menu entries and the keys out. Nothing here changes the scene."""
 
-from . import menus, sidebar
+from . import keymaps, menus, net_tools, sidebar
 
-__all__ = ["menus", "sidebar"]
+__all__ = ["keymaps", "menus", "net_tools", "sidebar"]

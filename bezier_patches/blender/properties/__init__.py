@@ -1,5 +1,5 @@
 """`Mesh.bezier_patches` as Blender shows it: a change of a property in; a rebuild out."""
 
-from . import options, settings
+from . import options, selection, settings
 
-__all__ = ["options", "settings"]
+__all__ = ["options", "selection", "settings"]

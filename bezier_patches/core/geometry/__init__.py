@@ -26,7 +26,7 @@ from .sides import (
     sides_at,
 )
 from .surface import Surface, batches_of, from_groups, joined, labelled, plain_texture
-from .weights import cartesian, homogeneous, is_rational
+from .weights import cartesian, first_vanishing, homogeneous, is_rational
 
 __all__ = [
     "END_CORNER",
@@ -48,6 +48,7 @@ __all__ = [
     "derivatives",
     "elevate",
     "even_parameters",
+    "first_vanishing",
     "from_groups",
     "grid_points_and_normals",
     "homogeneous",

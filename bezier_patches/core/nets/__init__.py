@@ -7,8 +7,10 @@ its (i, j). A copy is a patch whose id another patch has too, as after Mirror or
 from .cells import MAX_ID, NetFaces, corners_of, net_faces, relabelled
 from .control_net import ControlNet, ExactNet, flat_points, with_points
 from .copies import follow, keys_of, name_copies
+from .outline import outline
 from .reading import BrokenNet, Reading, read_net
 from .stencils import Stencils
+from .weighting import corner_weight, reweighted, vertex_weights
 from .welding import holds_together, net_of, readable, welded
 
 __all__ = [
@@ -19,6 +21,7 @@ __all__ = [
     "NetFaces",
     "Reading",
     "Stencils",
+    "corner_weight",
     "corners_of",
     "flat_points",
     "follow",
@@ -27,9 +30,12 @@ __all__ = [
     "name_copies",
     "net_faces",
     "net_of",
+    "outline",
     "read_net",
     "readable",
     "relabelled",
+    "reweighted",
+    "vertex_weights",
     "welded",
     "with_points",
 ]
