@@ -89,8 +89,12 @@ class OnNet(OnPatches):
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context, mesh: bpy.types.Mesh) -> str | None:
-        editing = context.edit_object is not None and context.edit_object == cage.cage_of(mesh)
-        return super().obstacle(context, mesh) if editing else "this needs the control net's Edit Mode"
+        return super().obstacle(context, mesh) if is_editing_net(context) else "this needs the control net's Edit Mode"
+
+
+def is_editing_net(context: bpy.types.Context) -> bool:
+    mesh = find_patch_mesh(context)
+    return mesh is not None and context.edit_object is not None and context.edit_object == cage.cage_of(mesh)
 
 
 def _find_patch_object(context: bpy.types.Context) -> bpy.types.Object | None:
