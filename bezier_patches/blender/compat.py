@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+import bmesh
 import bpy
 import numpy as np
 from bpy_extras import anim_utils
@@ -57,6 +58,14 @@ def add_sockets(tree: Any, inputs: Iterable[tuple[str, str]], outputs: Iterable[
                 tree.interface.new_socket(name, in_out=side, socket_type=f"NodeSocket{kind}")
             else:
                 getattr(tree, f"{side.lower()}s").new(f"NodeSocket{kind}", name)
+
+
+def vertex_creases(bm: bmesh.types.BMesh) -> bmesh.types.BMLayerItem[float]:
+    """The layer, which is made if the mesh has none. That invalidates references to the vertices."""
+    layers: Any = bm.verts.layers
+    if _VERSION < (4, 0):
+        return layers.crease.verify()
+    return bm.verts.layers.float.get("crease_vert") or bm.verts.layers.float.new("crease_vert")
 
 
 def move_to_top(obj: bpy.types.Object, modifier: bpy.types.Modifier) -> None:

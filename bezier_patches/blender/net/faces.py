@@ -15,6 +15,7 @@ from ...core import Array, Recent, offsets
 from ...core.nets import ControlNet, NetFaces, Reading, net_faces, read_net
 from .. import attributes
 from ..stored import MEMORY, Slot, checksum
+from . import marks
 
 LABEL, FORM, WEIGHT, SPARE_WEIGHT = ".bezier_label", ".bezier_form", ".bezier_weight", ".bezier_spare_weight"
 #: The type and domain of each, in the order of `NetFaces`. Only a net with a rational patch has the weights.
@@ -133,6 +134,8 @@ def fill(data: bpy.types.Mesh, net: ControlNet) -> None:
     for name, values in _layers_for(faces).items():
         attributes.write(data, name, values, *LAYERS[name])
     attributes.write(data, NUMBER, _hashed(np.arange(1, len(net.points) + 1)), "FLOAT_VECTOR")
+    with editing(data) as bm:
+        marks.mark(bm, net)
 
 
 def write_layers(bm: bmesh.types.BMesh, chosen: list[bmesh.types.BMFace], layers: dict[str, Array]) -> None:
@@ -181,6 +184,7 @@ def regrow(cage: bpy.types.Object, net: ControlNet, old: Array) -> Array:
         bm.normal_update()
         bm.verts.index_update()
         indices = np.array([vertex.index for vertex in after])
+        marks.mark(bm, replace(net, indices=indices[net.indices]))
     for hook, hooked in () if data.is_editmode else hooks:  # Blender sees to them when it leaves Edit Mode.
         hook.vertex_indices_set(indices[np.isin(old, hooked)].tolist())
     return indices
