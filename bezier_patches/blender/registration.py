@@ -10,12 +10,25 @@ import bpy
 
 from . import handlers, migration
 from .net import gltf
-from .operators import adding, animating, editing, exporting, importing, inspecting, nurbs, teaching, upkeep
-from .panels import menus, sidebar
-from .properties import settings
+from .operators import (
+    adding,
+    animating,
+    editing,
+    exporting,
+    importing,
+    inspecting,
+    nurbs,
+    shortcuts,
+    teaching,
+    upkeep,
+    weighting,
+)
+from .panels import keymaps, menus, net_tools, sidebar
+from .properties import selection, settings
 
 _MODULES: list[ModuleType] = [
     settings,
+    selection,
     importing,
     exporting,
     adding,
@@ -25,7 +38,10 @@ _MODULES: list[ModuleType] = [
     nurbs,
     inspecting,
     teaching,
+    weighting,
+    shortcuts,
     menus,
+    net_tools,
     sidebar,
 ]
 _CLASSES = [cls for module in _MODULES for cls in module.classes]
@@ -39,8 +55,16 @@ def register() -> None:
         description="The patches that the mesh is built from",
         type=settings.BezierPatchesSettings,
     )
+    bpy.types.Mesh.bezier_patches_selection = bpy.props.PointerProperty(  # type: ignore[attr-defined, func-returns-value]
+        name="Selected Control Points",
+        description="What is selected of a control net in Edit Mode",
+        type=selection.BezierPatchesSelection,
+    )
+    shortcuts.define_macros()
     for menu, entry in menus.entries():
         menu.append(entry)
+    bpy.types.VIEW3D_MT_edit_mesh_context_menu.prepend(net_tools.context_entries)
+    keymaps.register()
     migration.register()
     handlers.register()
     gltf.register()
@@ -57,6 +81,9 @@ def unregister() -> None:
     migration.unregister()
     for menu, entry in menus.entries():
         menu.remove(entry)
+    bpy.types.VIEW3D_MT_edit_mesh_context_menu.remove(net_tools.context_entries)
+    keymaps.unregister()
+    del bpy.types.Mesh.bezier_patches_selection  # type: ignore[attr-defined]
     del bpy.types.Mesh.bezier_patches  # type: ignore[attr-defined]
     for cls in reversed(_CLASSES):
         bpy.utils.unregister_class(cls)

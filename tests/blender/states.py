@@ -43,6 +43,7 @@ def apply_a_far_location(obj):
 STATES = {
     "no object": (lambda: None, "Select an object"),
     "plain mesh": (lambda: bpy.ops.mesh.primitive_cube_add(), "Select an object"),
+    "curve": (lambda: bpy.ops.curve.primitive_bezier_curve_add(), "Revolve"),
     "patches": (patches(), "2,082"),
     "tolerance": (patches(mode="TOLERANCE", look="ISOPHOTES"), "Deviation"),
     "camera": (patches(pixels=3, mode="CAMERA", follow_camera=True, look="MEAN"), " px"),

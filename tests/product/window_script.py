@@ -7,6 +7,7 @@ import os
 import sys
 import traceback
 from pathlib import Path
+from types import SimpleNamespace
 
 import bpy
 import numpy as np
@@ -17,6 +18,7 @@ sys.path.append(str(Path(__file__).resolve().parents[2]))
 from tests.blender import scene
 from tests.blender.net.animations import give_net, key_frames, shown
 from tests.blender.states import STATES
+from tests.product import window_net
 from tools.install import install_addon
 
 OUT = Path(os.environ["BEZIER_OUT"])
@@ -280,7 +282,7 @@ def every_state():
             make()
         drawn.clear()
         yield from screenshot(name)
-        expected = 1 if name in ("no object", "plain mesh", "orphaned net", "newer format") else len(panels)
+        expected = 1 if name in ("no object", "plain mesh", "curve", "orphaned net", "newer format") else len(panels)
         assert len(drawn) == expected, (name, drawn)
 
 
@@ -353,6 +355,7 @@ def working():
         yield from part()
     yield from removing_an_orphaned_net()
     yield from painting_separating_and_joining()
+    yield from window_net.modelling(SimpleNamespace(**globals()))
     yield from every_state()
     looks_in_eevee()
 

@@ -25,6 +25,21 @@ class VIEW3D_MT_bezier_patches_add(bpy.types.Menu):
         layout.operator("mesh.bezier_sphere_add", text="Rational Sphere")
 
 
+class VIEW3D_MT_bezier_patches_from_curves(bpy.types.Menu):
+    """Make Bézier patches from the selected curves"""
+
+    bl_label = "Patches from Curves"
+
+    def draw(self, _context: bpy.types.Context) -> None:
+        assert self.layout is not None
+        draw_curve_methods(self.layout)
+
+
+def draw_curve_methods(layout: bpy.types.UILayout) -> None:
+    for method in ("REVOLVE", "EXTRUDE", "LOFT", "SWEEP", "FILL"):
+        layout.operator("object.bezier_patches_from_curves", text=method.title()).method = method
+
+
 def _import_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
     assert menu.layout is not None
     menu.layout.operator("import_mesh.bezier_patches", text="Bézier Patches (.bpt, .bez, ...)")
@@ -38,6 +53,7 @@ def _export_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
 def _add_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
     assert menu.layout is not None
     menu.layout.menu("VIEW3D_MT_bezier_patches_add", icon="SURFACE_NSURFACE")
+    menu.layout.menu("VIEW3D_MT_bezier_patches_from_curves", icon="CURVE_DATA")
 
 
 def entries() -> list[tuple[bpy.types.Menu, Callable[[bpy.types.Menu, bpy.types.Context], None]]]:
@@ -49,4 +65,4 @@ def entries() -> list[tuple[bpy.types.Menu, Callable[[bpy.types.Menu, bpy.types.
     ]
 
 
-classes = [VIEW3D_MT_bezier_patches_add]
+classes = [VIEW3D_MT_bezier_patches_add, VIEW3D_MT_bezier_patches_from_curves]

@@ -19,6 +19,7 @@ from ..operators import SIDE_KINDS, find_patch_mesh, kind_identifier, patch_mesh
 from ..properties import options
 from ..stored import CURVATURE_LOOKS, Build, Following, Origin, guards, settings_of
 from ..teaching import aids, input_of
+from . import menus
 
 _CHARACTER_WIDTH, _MARGINS = 6.3, 75
 _NEAR_MISSES_SHOWN, _ORPHANS_SHOWN = 4, 3
@@ -77,15 +78,16 @@ else:
     _Panel = object
 
 
-class _Sidebar(_Panel):
+class Sidebar(_Panel):
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Bézier"
     layout: bpy.types.UILayout
 
 
-class VIEW3D_PT_bezier_patches(_Sidebar, bpy.types.Panel):
+class VIEW3D_PT_bezier_patches(Sidebar, bpy.types.Panel):
     bl_label = "Bézier Patches"
+    bl_order = 1  # below the tools of a net that is being edited
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, mesh = self.layout, find_patch_mesh(context)
@@ -94,11 +96,17 @@ class VIEW3D_PT_bezier_patches(_Sidebar, bpy.types.Panel):
             return
         if mesh is None:
             self._draw_orphans(context)
-            _note(layout, context, "select an object that is made of Bézier patches, or make one")
+            curve = context.active_object is not None and context.active_object.type == "CURVE"
+            advice = "select an object that is made of Bézier patches, or make one"
+            _note(layout, context, "make a surface from the selected curves" if curve else advice)
             if context.active_object and context.active_object.type == "SURFACE":
                 layout.operator("object.bezier_patches_from_nurbs", icon="SURFACE_DATA")
+            if curve:
+                menus.draw_curve_methods(layout.column(align=True))
             layout.operator("import_mesh.bezier_patches", text="Import", icon="IMPORT")
             layout.menu("VIEW3D_MT_bezier_patches_add", text="Add", icon="ADD")
+            if not curve:
+                layout.menu("VIEW3D_MT_bezier_patches_from_curves", text="From Curves", icon="CURVE_DATA")
             return
         found, settings = _status(mesh), settings_of(mesh)
         if isinstance(found, str):
@@ -181,7 +189,7 @@ class VIEW3D_PT_bezier_patches(_Sidebar, bpy.types.Panel):
             box.prop(context.scene.render, "use_lock_interface")
 
 
-class _Folded(_Sidebar):
+class _Folded(Sidebar):
     bl_parent_id = "VIEW3D_PT_bezier_patches"
     bl_options = {"DEFAULT_CLOSED"}
 

@@ -84,14 +84,30 @@ def test_dialogs_and_menus_name_only_what_exists(bp, teapot):
                 properties.mode = mode
             draw(cls, texts, properties)
     menus = scene.module(bp, "blender.panels.menus")
-    draw(menus.classes[0], texts)
+    for menu in menus.classes:
+        draw(menu, texts)
     for _, entry in menus.entries():
         entry(SimpleNamespace(layout=CheckedLayout(texts)), bpy.context)
     assert {"Teacup", "Transform"} <= set(texts)
 
 
+@pytest.mark.parametrize("state", ["no object", "plain mesh", "patches", "edit mode", "cage"])
+def test_the_nets_tools_show_only_while_it_is_edited(bp, state):
+    STATES[state][0]()
+    if state == "plain mesh":
+        bpy.ops.object.mode_set(mode="EDIT")
+    tools, texts = scene.module(bp, "blender.panels.net_tools"), []
+    tools.context_entries(SimpleNamespace(layout=CheckedLayout(texts)), bpy.context)
+    assert bool(texts) == tools.classes[0].poll(bpy.context) == (state == "cage")
+    for tool in ("extend_move", "split", "fill_or_bridge"):  # Their keys go to Blender unless these pass.
+        assert getattr(bpy.ops.mesh, f"bezier_patches_{tool}").poll() == (state == "cage")
+    if state == "cage":
+        draw(tools.classes[0], texts)
+
+
 def test_everything_has_a_tooltip(bp, teapot):
-    types = [teapot.data.bezier_patches.bl_rna, *(operator_type(cls.bl_idname) for cls in operator_classes(bp))]
+    types = [teapot.data.bezier_patches.bl_rna, teapot.data.bezier_patches_selection.bl_rna]
+    types += [operator_type(cls.bl_idname) for cls in operator_classes(bp)]
     properties = [p for rna in types for p in rna.properties if p.identifier not in ("rna_type", "name")]
     blenders_own = {"align", "location", "rotation"}
     assert [p.identifier for p in properties if not p.description and p.identifier not in blenders_own] == []
@@ -101,6 +117,7 @@ def traces():
     handlers = bpy.app.handlers
     lists = [found for name in dir(handlers) if isinstance(found := getattr(handlers, name), list)]
     menus = (bpy.types.TOPBAR_MT_file_import, bpy.types.TOPBAR_MT_file_export, bpy.types.VIEW3D_MT_mesh_add)
+    menus += (bpy.types.VIEW3D_MT_edit_mesh_context_menu,)
     callbacks = [f for found in (*lists, *(menu._dyn_ui_initialize() for menu in menus)) for f in found]
     names = [*dir(bpy.types), *dir(bpy.ops.object), *dir(bpy.ops.mesh), *bpy.types.Mesh.bl_rna.properties.keys()]
     return sorted(name for name in (*names, *(f.__module__ for f in callbacks)) if "bezier_patch" in name)

@@ -1,0 +1,120 @@
+"""The part of the session in the real window that works in a net's Edit Mode.
+
+Each function takes the names of `window_script`, whose keys and mouse it uses.
+"""
+
+import bmesh
+import bpy
+import numpy as np
+
+from tests.blender import scene
+from tests.nets import grid
+
+#: From x = 0 to 1, and from 2 to 3
+SQUARES = grid(3, 3), grid(3, 3) + np.array([2, 0, 0])
+
+
+def select(where):
+    """Gives the selection an undo step, as a click does."""
+    bpy.ops.mesh.select_all(action="DESELECT")
+    bm = bmesh.from_edit_mesh(bpy.context.edit_object.data)
+    for vertex in bm.verts:
+        vertex.select = bool(where(*vertex.co))
+    bm.select_flush(True)
+    bpy.ops.ed.undo_push(message="Select")
+
+
+def last_operator():
+    return bpy.context.window_manager.operators[-1].bl_idname
+
+
+def edit(ui, *nets):
+    ui.clear()
+    ui.addon.write(ui.addon.Surface(nets), ui.OUT / "squares.bpt")
+    with ui.in_view():
+        scene.import_file(ui.OUT / "squares.bpt", resolution=4)
+        bpy.ops.ed.undo_push(message="Import")
+        bpy.ops.object.bezier_patches_cage("EXEC_DEFAULT", True, edit=True)
+    yield from ui.settle()
+
+
+def patch_count():
+    return bpy.data.meshes["squares"].bezier_patches.patch_count
+
+
+def height():
+    return round(float(scene.positions(bpy.data.meshes["squares"])[:, 2].max()), 4)
+
+
+def keys_on_a_net(ui):
+    yield from edit(ui, *SQUARES)
+    with ui.in_view():
+        select(lambda x, y, z: x in (1, 2))
+    yield from ui.press("F", ui.middle())
+    assert last_operator() == "MESH_OT_bezier_patches_bridge"
+    yield from ui.undo_and_redo(patch_count, 2, 3)
+    with ui.in_view():
+        select(lambda x, y, z: x == 3)
+    for key in ("E", "Z", "ONE", "RET"):
+        yield from ui.press(key, ui.middle())
+    yield from ui.undo_and_redo(lambda: (patch_count(), height()), (3, 0), (4, 1))
+    with ui.in_view():
+        select(lambda x, y, z: x == 0 and 0 < y < 1)
+    yield from ui.press("R", ui.middle(), ctrl=True)
+    yield from ui.undo_and_redo(patch_count, 4, 8)
+    yield from ui.press("RIGHTMOUSE", ui.middle())
+    yield from ui.screenshot("net menu")
+    yield from ui.press("ESC", ui.middle())
+
+
+def keys_follow_the_users(ui):
+    def loop_cut():
+        return bpy.context.window_manager.keyconfigs.user.keymaps["Mesh"].keymap_items["mesh.loopcut_slide"]
+
+    loop_cut().type = "F7"
+    yield from edit(ui, *SQUARES)
+    with ui.in_view():
+        select(lambda x, y, z: x == 0 and 0 < y < 1)
+    yield from ui.settle()
+    for key, count in (("R", 2), ("F7", 3)):
+        yield from ui.press(key, ui.middle(), ctrl=True)
+        assert patch_count() == count
+    loop_cut().type = "R"
+    yield from edit(ui, *SQUARES)
+
+
+def keys_on_a_plain_mesh(ui):
+    ui.clear()
+    with ui.in_view():
+        bpy.ops.mesh.primitive_circle_add(vertices=4, radius=3, enter_editmode=True)
+    for keys, operator in ((["F"], "MESH_OT_edge_face_add"), (["E", "ONE", "RET"], "MESH_OT_extrude_region_move")):
+        for key in keys:
+            yield from ui.press(key, ui.middle())
+        assert last_operator() == operator, last_operator()
+    area, region = ui.view()
+    edge = np.add(ui.location_3d_to_region_2d(region, area.spaces[0].region_3d, (0, -3, 0.5)), (region.x, region.y))
+    yield from ui.press("R", edge, ctrl=True)
+    for _ in range(2):
+        yield from ui.press("RET", edge)
+    assert last_operator() == "MESH_OT_loopcut_slide", last_operator()
+
+
+def typing_a_weight(ui):
+    """A biquadratic's middle point has a quarter of the say at the centre, and with a weight of 3 half of it."""
+    hill = grid(2, 2)
+    hill[1, 1, 2] = 1
+    yield from edit(ui, hill)
+    with ui.in_view():
+        select(lambda x, y, z: z == 1)
+    yield from ui.screenshot("net panel")
+    sidebar = ui.view("UI")[1]
+    field = sidebar.x + sidebar.width - 90, sidebar.y + sidebar.height - 130
+    yield from ui.press("LEFTMOUSE", field)
+    ui.window().event_simulate("THREE", "PRESS", unicode="3", x=field[0], y=field[1])
+    yield from ui.press("RET", field)
+    yield from ui.undo_and_redo(height, 0.25, 0.5)
+
+
+def modelling(ui):
+    for part in (typing_a_weight, keys_on_a_net, keys_follow_the_users, keys_on_a_plain_mesh):
+        yield from part(ui)
