@@ -23,7 +23,7 @@ from .operators import (
     upkeep,
     weighting,
 )
-from .panels import keymaps, menus, net_tools, sidebar
+from .panels import keymaps, menus, net_panel, sidebar
 from .properties import selection, settings
 
 _MODULES: list[ModuleType] = [
@@ -41,7 +41,7 @@ _MODULES: list[ModuleType] = [
     weighting,
     shortcuts,
     menus,
-    net_tools,
+    net_panel,
     sidebar,
 ]
 _CLASSES = [cls for module in _MODULES for cls in module.classes]
@@ -63,7 +63,7 @@ def register() -> None:
     shortcuts.define_macros()
     for menu, entry in menus.entries():
         menu.append(entry)
-    bpy.types.VIEW3D_MT_edit_mesh_context_menu.prepend(net_tools.context_entries)
+    bpy.types.VIEW3D_MT_edit_mesh_context_menu.prepend(net_panel.context_entries)
     keymaps.register()
     migration.register()
     handlers.register()
@@ -81,7 +81,7 @@ def unregister() -> None:
     migration.unregister()
     for menu, entry in menus.entries():
         menu.remove(entry)
-    bpy.types.VIEW3D_MT_edit_mesh_context_menu.remove(net_tools.context_entries)
+    bpy.types.VIEW3D_MT_edit_mesh_context_menu.remove(net_panel.context_entries)
     keymaps.unregister()
     del bpy.types.Mesh.bezier_patches_selection  # type: ignore[attr-defined]
     del bpy.types.Mesh.bezier_patches  # type: ignore[attr-defined]

@@ -18,8 +18,8 @@ T = np.linspace(0, 1, 9)
 @pytest.fixture
 def edit(bp, tmp_path):
     def edit(*nets):
-        bp.write(bp.Surface(nets), tmp_path / "in.bpt")
-        obj = scene.import_file(tmp_path / "in.bpt", resolution=6)
+        bp.write(bp.Surface(nets), tmp_path / "in.obj")
+        obj = scene.import_file(tmp_path / "in.obj", resolution=6)
         bpy.ops.object.bezier_patches_cage(edit=True)
         return obj
 
@@ -51,7 +51,7 @@ def test_a_parabola_becomes_a_quarter_circle(bp, edit, tmp_path, by_field):
         bpy.ops.mesh.bezier_patches_weight(weight=0.5**0.5)
     assert selection().weight == pytest.approx(0.5**0.5)
     assert_allclose(radii(shown(obj)), 1, 1e-6)
-    assert_allclose(radii(points_on(scene.exported(bp, tmp_path)[0].points, T, T)), 1, 1e-6)
+    assert_allclose(radii(points_on(scene.exported(bp, tmp_path, "out.obj")[0].points, T, T)), 1, 1e-6)
     bpy.ops.object.mode_set(mode="OBJECT")
     with scene.module(bp, "blender.stored.guards").paused():  # The nodes alone follow, by their stencils.
         obj.data.bezier_patches.cage.scale = (2, 2, 1)
@@ -63,7 +63,7 @@ def test_weights_of_one_make_a_patch_polynomial_again(bp, edit, tmp_path):
     select(lambda x, y, z: x == 0.5)
     for weight in (3, 1):
         bpy.ops.mesh.bezier_patches_weight(weight=weight)
-        assert scene.exported(bp, tmp_path).rational == (weight != 1)
+        assert scene.exported(bp, tmp_path, "out.obj").rational == (weight != 1)
 
 
 @pytest.mark.parametrize("alone", [False, True])
@@ -77,7 +77,7 @@ def test_an_elevated_side_and_a_scaled_one_follow(bp, edit, tmp_path, alone):
     assert selection().weight == pytest.approx(1 if alone else 3)
     selection().weight *= 0.5**0.5
     assert selection().weight == pytest.approx((1 if alone else 3) * 0.5**0.5)
-    sides = [points_on(patch.points, 0 * T + u, T) for patch in scene.exported(bp, tmp_path) for u in (0, 1)]
+    sides = [points_on(patch.points, 0 * T + u, T) for patch in scene.exported(bp, tmp_path, "out.obj") for u in (0, 1)]
     seam = [side for side in sides if np.abs(side[:, 2]).max() < 1e-6]
     assert len(seam) == 2 - alone
     assert_allclose(radii(np.concatenate(seam)), 1, 1e-6)
@@ -88,13 +88,13 @@ def test_a_sphere_stays_closed_whichever_point_changes(bp, tmp_path):
     bpy.ops.mesh.bezier_sphere_add()
     obj = bpy.context.active_object
     bpy.ops.object.bezier_patches_cage(edit=True)
-    before = np.array([patch.points for patch in scene.exported(bp, tmp_path)])
+    before = np.array([patch.points for patch in scene.exported(bp, tmp_path, "out.obj")])
     places = before[..., :3] / before[..., 3:]
     for place in ((0, 0, 1), (0, 0, -1), (1, 0, 0), (1, 0, 1)):
         select(lambda *point, place=place: np.allclose(point, place, 0, 1e-6))
         selection().weight *= 2
         before[np.abs(places - place).max(axis=-1) < 1e-6] *= 2
-        assert_allclose([patch.points for patch in scene.exported(bp, tmp_path)], before, 0, 1e-6)
+        assert_allclose([patch.points for patch in scene.exported(bp, tmp_path, "out.obj")], before, 0, 1e-6)
         assert scene.counts(obj.data)[2] == 0
 
 
@@ -116,4 +116,4 @@ def test_refusals_change_nothing(bp, edit, tmp_path, weight, x, says):
     with pytest.raises(RuntimeError, match=says):
         bpy.ops.mesh.bezier_patches_weight(weight=weight)
     selection().weight = weight
-    assert not scene.exported(bp, tmp_path).rational
+    assert not scene.exported(bp, tmp_path, "out.obj").rational

@@ -96,7 +96,7 @@ def test_the_nets_tools_show_only_while_it_is_edited(bp, state):
     STATES[state][0]()
     if state == "plain mesh":
         bpy.ops.object.mode_set(mode="EDIT")
-    tools, texts = scene.module(bp, "blender.panels.net_tools"), []
+    tools, texts = scene.module(bp, "blender.panels.net_panel"), []
     tools.context_entries(SimpleNamespace(layout=CheckedLayout(texts)), bpy.context)
     assert bool(texts) == tools.classes[0].poll(bpy.context) == (state == "cage")
     for tool in ("extend_move", "split", "fill_or_bridge"):  # Their keys go to Blender unless these pass.
