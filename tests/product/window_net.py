@@ -24,6 +24,12 @@ def select(where):
     bpy.ops.ed.undo_push(message="Select")
 
 
+def enter(ui, key, digit, at):
+    ui.window().event_simulate(key, "PRESS", unicode=digit, x=at[0], y=at[1])
+    ui.window().event_simulate(key, "RELEASE", x=at[0], y=at[1])
+    yield from ui.press("RET", at)
+
+
 def last_operator():
     return bpy.context.window_manager.operators[-1].bl_idname
 
@@ -55,8 +61,9 @@ def keys_on_a_net(ui):
     yield from ui.undo_and_redo(patch_count, 2, 3)
     with ui.in_view():
         select(lambda x, y, z: x == 3)
-    for key in ("E", "Z", "ONE", "RET"):
+    for key in ("E", "Z"):
         yield from ui.press(key, ui.middle())
+    yield from enter(ui, "ONE", "1", ui.middle())
     yield from ui.undo_and_redo(lambda: (patch_count(), height()), (3, 0), (4, 1))
     with ui.in_view():
         select(lambda x, y, z: x == 0 and 0 < y < 1)
@@ -87,10 +94,11 @@ def keys_on_a_plain_mesh(ui):
     ui.clear()
     with ui.in_view():
         bpy.ops.mesh.primitive_circle_add(vertices=4, radius=3, enter_editmode=True)
-    for keys, operator in ((["F"], "MESH_OT_edge_face_add"), (["E", "ONE", "RET"], "MESH_OT_extrude_region_move")):
-        for key in keys:
-            yield from ui.press(key, ui.middle())
-        assert last_operator() == operator, last_operator()
+    yield from ui.press("F", ui.middle())
+    assert last_operator() == "MESH_OT_edge_face_add"
+    yield from ui.press("E", ui.middle())
+    yield from enter(ui, "ONE", "1", ui.middle())
+    assert last_operator() == "MESH_OT_extrude_region_move"
     area, region = ui.view()
     edge = np.add(ui.location_3d_to_region_2d(region, area.spaces[0].region_3d, (0, -3, 0.5)), (region.x, region.y))
     yield from ui.press("R", edge, ctrl=True)
@@ -110,8 +118,7 @@ def typing_a_weight(ui):
     sidebar = ui.view("UI")[1]
     field = sidebar.x + sidebar.width - 90, sidebar.y + sidebar.height - 130
     yield from ui.press("LEFTMOUSE", field)
-    ui.window().event_simulate("THREE", "PRESS", unicode="3", x=field[0], y=field[1])
-    yield from ui.press("RET", field)
+    yield from enter(ui, "THREE", "3", field)
     yield from ui.undo_and_redo(height, 0.25, 0.5)
 
 
