@@ -79,6 +79,7 @@ def keys_follow_the_users(ui):
         return bpy.context.window_manager.keyconfigs.user.keymaps["Mesh"].keymap_items["mesh.loopcut_slide"]
 
     loop_cut().type = "F7"
+    yield from ui.settle()  # Blender takes in a change of keys between events.
     yield from edit(ui, *SQUARES)
     with ui.in_view():
         select(lambda x, y, z: x == 0 and 0 < y < 1)
@@ -87,6 +88,7 @@ def keys_follow_the_users(ui):
         yield from ui.press(key, ui.middle(), ctrl=True)
         assert patch_count() == count
     loop_cut().type = "R"
+    yield from ui.settle()
     yield from edit(ui, *SQUARES)
 
 
