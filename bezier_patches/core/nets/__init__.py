@@ -6,7 +6,7 @@ its (i, j). A copy is a patch whose id another patch has too, as after Mirror or
 
 from .cells import MAX_ID, NetFaces, corners_of, net_faces, relabelled
 from .control_net import ControlNet, ExactNet, flat_points, with_points
-from .copies import follow, keys_of, name_copies
+from .copies import descend, follow, keys_of, name_copies
 from .outline import outline
 from .reading import BrokenNet, Reading, read_net
 from .stencils import Stencils
@@ -23,6 +23,7 @@ __all__ = [
     "Stencils",
     "corner_weight",
     "corners_of",
+    "descend",
     "flat_points",
     "follow",
     "holds_together",
