@@ -15,10 +15,12 @@ from . import (
     inspecting,
     net_tools,
     nurbs,
+    shortcuts,
     teaching,
     upkeep,
+    weighting,
 )
-from .base import find_patch_mesh, patch_mesh, patch_object, sentence
+from .base import find_patch_mesh, is_editing_net, patch_mesh, patch_object, sentence
 from .inspecting import SIDE_KINDS, kind_identifier
 
 __all__ = [
@@ -31,12 +33,15 @@ __all__ = [
     "from_curves",
     "importing",
     "inspecting",
+    "is_editing_net",
     "kind_identifier",
     "net_tools",
     "nurbs",
     "patch_mesh",
     "patch_object",
     "sentence",
+    "shortcuts",
     "teaching",
     "upkeep",
+    "weighting",
 ]

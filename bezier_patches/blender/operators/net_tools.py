@@ -13,17 +13,14 @@ from .base import OnNet, patch_mesh
 
 
 class _Tool(OnNet):
-    @classmethod
-    def obstacle(cls, context: bpy.types.Context, mesh: bpy.types.Mesh) -> str | None:
-        baked = settings_of(mesh).following == Following.KEYS
-        return super().obstacle(context, mesh) or ("the surface follows its bake: remove that first" if baked else None)
-
     def edit(self, net: ControlNet, selection: Selection) -> NetEdit:
         raise NotImplementedError
 
     def run(self, context: bpy.types.Context) -> None:
         mesh, cage = patch_mesh(context), context.edit_object
         assert cage is not None
+        if settings_of(mesh).following == Following.KEYS:  # Not in `poll`, or the key would go to Blender's own tool.
+            raise ValueError("the surface follows its bake: remove that first")
         with guards.paused():
             run_tool(mesh, cage, self.edit)
             with guards.reporting(mesh):
