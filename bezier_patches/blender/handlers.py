@@ -17,7 +17,7 @@ from bpy.app.handlers import persistent
 from ..core import Recent
 from . import compat
 from .building import Request, edits, rebuild, status
-from .net import cage, dragging, faces, following, player, strays
+from .net import cage, dragging, faces, following, keeping_smooth, player, strays
 from .stored import (
     CURVATURE_LOOKS,
     MEMORY,
@@ -175,6 +175,13 @@ def _after_playback(_scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> 
 
 
 @persistent
+def _keep_smooth(*_: object) -> None:
+    """Before the update, so that Blender evaluates the surface once for the moved points and the carried ones."""
+    for mesh in () if guards.is_paused() else _patch_meshes():
+        keeping_smooth.step(mesh)
+
+
+@persistent
 def _before_scripted_update(*_: object) -> None:
     for mesh in () if guards.is_paused() or bpy.context.mode != "EDIT_MESH" else _patch_meshes():
         if obj := dragging.edited_cage(mesh):
@@ -199,6 +206,8 @@ def _after_swap(*_: object) -> None:
     MEMORY.drop(_EXAMINED)
     dragging.forget()
     status.forget()
+    for mesh in _patch_meshes():
+        keeping_smooth.after_undo(mesh)
 
 
 @persistent
@@ -229,6 +238,7 @@ def _hooks() -> list[tuple[list[Callable[..., None]], Callable[..., None]]]:
     return [
         (handlers.depsgraph_update_post, _after_update),
         (handlers.frame_change_post, _after_frame),
+        (handlers.depsgraph_update_pre, _keep_smooth),
         *([(handlers.depsgraph_update_pre, _before_scripted_update)] if bpy.app.background else []),
         *((event, _before_update) for event in unpinned),
         *((event, _after_playback) for event in stopped),
