@@ -157,7 +157,9 @@ def dragging() -> None:
             bpy.ops.screen.animation_play()
     header(*COMPARISON)
     _compare_drags("teapot 16", bp.teaset(), 100)
-    _compare_drags("2,048 patches at 16", _quartered(_quartered(_quartered(bp.teaset()))), 15)
+    many = _quartered(_quartered(_quartered(bp.teaset())))
+    _compare_drags("2,048 patches at 16", many, 15)
+    _compare_drags("2,048 patches at 16 with Keep Smooth", many, 15, keep_smooth=True)
 
 
 def _quartered(surface: bp.Surface) -> bp.Surface:
@@ -175,13 +177,14 @@ def _without_handlers() -> Iterator[None]:
         event.extend(own)
 
 
-def _compare_drags(name: str, surface: bp.Surface, rounds: int) -> None:
+def _compare_drags(name: str, surface: bp.Surface, rounds: int, *, keep_smooth: bool = False) -> None:
     """A script's step in the net's Edit Mode, which also moves the mesh's own vertices, unlike one in a window."""
     bpy.ops.wm.read_homefile(use_empty=True)
     with tempfile.TemporaryDirectory() as folder:
         bp.write(surface, f"{folder}/model.bpt")
         bpy.ops.import_mesh.bezier_patches(filepath=f"{folder}/model.bpt", resolution=16)
     obj = bpy.context.active_object
+    obj.data.bezier_patches.keep_smooth = keep_smooth
     bpy.ops.object.bezier_patches_cage(edit=True)
     net = bpy.context.edit_object.data
     vertex = min(
@@ -197,6 +200,7 @@ def _compare_drags(name: str, surface: bp.Surface, rounds: int) -> None:
         with _without_handlers():
             step()
 
-    compare(f"{name}, a step of a drag", Work(step), "the modifier alone", Work(step_alone), 1.5, rounds)
+    target = 2 if keep_smooth else 1.5
+    compare(f"{name}, a step of a drag", Work(step), "the modifier alone", Work(step_alone), target, rounds)
     shown = obj.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
     assert bm.is_valid and any((it.co - vertex.co).length < 1e-4 for it in shown.vertices), "the surface did not follow"
