@@ -37,6 +37,7 @@ _MODULES: list[ModuleType] = [
     upkeep,
     editing,
     net_tools,
+    smoothing,
     animating,
     nurbs,
     from_curves,

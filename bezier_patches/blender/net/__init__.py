@@ -5,6 +5,21 @@ shape keys and modifiers are evaluated. The rest surface is the pose in which th
 """
 
 from . import baking, cage, dragging, faces, following, gltf, nodes, player, pose, restoring, strays, weights
+from . import (
+    baking,
+    cage,
+    dragging,
+    faces,
+    following,
+    gltf,
+    keeping_smooth,
+    nodes,
+    player,
+    pose,
+    restoring,
+    smoothing,
+    strays,
+)
 from .nodes import Graph, output_of
 
 __all__ = [
@@ -15,11 +30,13 @@ __all__ = [
     "faces",
     "following",
     "gltf",
+    "keeping_smooth",
     "nodes",
     "output_of",
     "player",
     "pose",
     "restoring",
+    "smoothing",
     "strays",
     "weights",
 ]
