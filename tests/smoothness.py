@@ -9,7 +9,7 @@ _SIDES = (_T, 0 * _T), (0 * _T + 1, _T), (_T, 0 * _T + 1), (0 * _T, _T)
 
 
 def seam_angles(nets):
-    """For each pair of sides that coincide, in a fixed order: the widest angle between the tangent planes, in degrees."""
+    """For each pair of sides that coincide, in a fixed order: the widest angle between normals, in degrees."""
     sides = [(net, uv) for net in nets for uv in _SIDES]
     points = np.array([points_on(net, *uv) for net, uv in sides])
     long = np.flatnonzero(np.ptp(points, axis=1).max(axis=1) > 1e-5)

@@ -27,6 +27,7 @@ def keeping_smooth(script):
             yield from script.settle()
         during = points()
         yield from script.press(last_key, np.add(start, 40))
+        yield from script.settle()
         return during
 
     script.clear()

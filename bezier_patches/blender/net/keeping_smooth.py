@@ -96,7 +96,7 @@ def step(mesh: bpy.types.Mesh) -> None:
 def _carried(obj: bpy.types.Object, edit: _Edit) -> Array | None:
     """Where all the points go, or None if the cage has other faces now."""
     moves = edit.put.astype(float) - edit.start
-    moved = moves.any(axis=1)
+    moved = np.abs(moves).max(axis=1) > 0
     if not moved.any():
         edit.carrier = None
         return edit.start

@@ -70,6 +70,10 @@ class Seams:
         """(S, L) those on the seams."""
         return self.net.indices[self.a.anchors]
 
+    def within(self, selected: Array) -> Array:
+        """(S,) the seams that have all their vertices `selected` (V,)."""
+        return np.asarray(selected[self.vertices].all(axis=1))
+
     @property
     def columns(self) -> Array:
         """(S, C) the control points that smoothness depends on."""
@@ -109,7 +113,7 @@ def are_smooth(derivatives: Array) -> Array:
     """(S,) A seam along which a patch has no normal is not."""
     a, b, along = derivatives
     first, second = unit(cross(along, a)), unit(cross(b, along))
-    return ((angle_between(first, second) <= CREASE_ANGLE) & first.any(axis=0)).all(axis=1)
+    return np.asarray(((angle_between(first, second) <= CREASE_ANGLE) & first.any(axis=0)).all(axis=1))
 
 
 class Sides(NamedTuple):

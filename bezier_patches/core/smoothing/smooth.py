@@ -24,9 +24,9 @@ def smooth_seams(net: ControlNet, selected: Array, mirror: Mirror | None = None)
     """The vertices (V, 3) once the seams are smooth that have all their vertices `selected` (V,). Weights stay."""
     mirror = mirror or Mirror()
     survey = Survey.of(net, mirror)
-    creased = [seams.subset(selected[seams.vertices].all(axis=1)) for seams in survey.creased]
+    creased = [seams.subset(seams.within(selected)) for seams in survey.creased]
     if not any(map(len, creased)):
-        if any(selected[seams.vertices].all(axis=1).any() for seams in survey.smooth):
+        if any(seams.within(selected).any() for seams in survey.smooth):
             return net.points
         raise ValueError(
             "select all the points along a seam: a side that two patches share, or one on a Mirror's plane"
@@ -36,10 +36,7 @@ def smooth_seams(net: ControlNet, selected: Array, mirror: Mirror | None = None)
     on_creases = np.concatenate([seams.vertices.reshape(-1) for seams in creased])
     loosened = Survey.of(net, mirror, np.bincount(on_creases, minlength=len(selected)) > 0)
     if len(loosened.constraints.axes) < len(survey.constraints.axes):
-        wanted = [
-            it.subset(selected[it.vertices].all(axis=1) | are_smooth(it.derivatives(it.net.points)))
-            for it in loosened.creased
-        ]
+        wanted = [it.subset(it.within(selected) | are_smooth(it.derivatives(it.net.points))) for it in loosened.creased]
         found += (it for it in _solutions(loosened, wanted) if survey.keeps_poles(survey.net.points + it[1]))
     if not found:
         raise ValueError(

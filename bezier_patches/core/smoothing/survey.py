@@ -29,7 +29,7 @@ class Survey(NamedTuple):
 
     @classmethod
     def of(cls, net: ControlNet, mirror: Mirror, loose: Array | None = None) -> Survey:
-        """A seam at a `loose` vertex (V,) counts as creased unless its connection is simple, and a pole there is free."""
+        """A seam at a `loose` vertex (V,) is a crease unless its connection is simple. A pole there is free."""
         net = net.transformed(mirror.frame)
         sides, smooth, creased, spokes = Sides.of(net, mirror), [], [], [np.zeros((0, 2), np.int64)]
         parts = [_in_planes(mirror.planes_of(net.points))]
