@@ -21,6 +21,7 @@ from .operators import (
     net_tools,
     nurbs,
     shortcuts,
+    smoothing,
     teaching,
     upkeep,
     weighting,

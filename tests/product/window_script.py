@@ -19,6 +19,7 @@ from tests.blender import scene
 from tests.blender.net.animations import give_net, key_frames, shown
 from tests.blender.states import STATES
 from tests.product import window_net
+from tests.product.window_smoothing import keeping_smooth
 from tools.install import install_addon
 
 OUT = Path(os.environ["BEZIER_OUT"])
@@ -356,6 +357,7 @@ def working():
     yield from removing_an_orphaned_net()
     yield from painting_separating_and_joining()
     yield from window_net.modelling(SimpleNamespace(**globals()))
+    yield from keeping_smooth(SimpleNamespace(**globals()))
     yield from every_state()
     looks_in_eevee()
 

@@ -4,7 +4,6 @@ That object is the cage. Its faces say what patches they are, and a pose is the 
 shape keys and modifiers are evaluated. The rest surface is the pose in which the net's structure last changed.
 """
 
-from . import baking, cage, dragging, faces, following, gltf, nodes, player, pose, restoring, strays, weights
 from . import (
     baking,
     cage,
@@ -19,6 +18,7 @@ from . import (
     restoring,
     smoothing,
     strays,
+    weights,
 )
 from .nodes import Graph, output_of
 

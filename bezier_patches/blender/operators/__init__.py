@@ -16,6 +16,7 @@ from . import (
     net_tools,
     nurbs,
     shortcuts,
+    smoothing,
     teaching,
     upkeep,
     weighting,

@@ -15,7 +15,7 @@ from bpy.props import (
 )
 
 from ..looks import looks
-from ..net import following
+from ..net import following, keeping_smooth
 from ..objects import plain_text
 from ..stored import Build, Recipe, guards, sources
 from .options import TessellationOptions, live_mesh
@@ -35,6 +35,11 @@ def _look_changed(settings: "BezierPatchesSettings", _context: bpy.types.Context
 def _look_tuned(settings: "BezierPatchesSettings", _context: bpy.types.Context) -> None:
     if mesh := live_mesh(settings):
         looks.publish_settings(mesh)
+
+
+def _keep_smooth_changed(settings: "BezierPatchesSettings", _context: bpy.types.Context) -> None:
+    if mesh := live_mesh(settings):
+        keeping_smooth.start_again(mesh)
 
 
 def _source_changed(settings: "BezierPatchesSettings", _context: bpy.types.Context) -> None:
@@ -62,6 +67,7 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
         name="Keep Smooth",
         description="Carry a moved point's neighbours along, so that smooth seams stay smooth",
         options=set(),
+        update=_keep_smooth_changed,
     )
 
     look: EnumProperty(
