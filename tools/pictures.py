@@ -36,6 +36,10 @@ def _shot(
         bpy.ops.import_mesh.bezier_patches(filepath=str(model), resolution=12)
     else:
         bpy.ops.mesh.bezier_teaset_add(resolution=32)
+    return _staged(dress, size, **staging)
+
+
+def _staged(dress: Callable[[Any], object], size: tuple[int, int], **staging: Any) -> Image.Image:
     studio.stage(bpy.context.scene, bpy.context.active_object, size=size, **staging)
     dress(bpy.context.active_object)
     with tempfile.TemporaryDirectory() as folder:
@@ -83,6 +87,16 @@ def _save(name: str, shots: list[Image.Image], columns: int) -> None:
     sheet.save(_FOLDER / name, quality=82, optimize=True)
 
 
+def modelled() -> None:
+    models, shots = importlib.import_module("tests.blender.net.models"), []
+    for look in ("NONE", "ISOPHOTES"):
+        for name, view in (("vase", (1, -0.6, 0.35)), ("hull", (0.7, 1, 0.4)), ("bottle", (0.25, -1, 0.45))):
+            bpy.ops.wm.read_homefile(use_empty=True)
+            getattr(models, name)()
+            shots.append(_staged(_with(look=look), (320, 260), view=view))
+    _save("modelling.jpg", shots, 3)
+
+
 def main() -> None:
     _FOLDER.mkdir(parents=True, exist_ok=True)
     small, large = (320, 200), (480, 300)
@@ -95,6 +109,7 @@ def main() -> None:
         files = Path(corpus).with_name("more-files")
         shots = [_shot(_with(look="PATCHES"), (320, 240), files / name, view=view) for name, view in _MODELS.items()]
         _save("models.jpg", shots, 3)
+    modelled()
     teaching_pictures.main()
     tutorial_pictures.main()
     prepare_executable()

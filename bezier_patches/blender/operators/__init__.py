@@ -42,6 +42,7 @@ __all__ = [
     "patch_object",
     "sentence",
     "shortcuts",
+    "smoothing",
     "teaching",
     "upkeep",
     "weighting",
