@@ -64,7 +64,9 @@ class Adoption:
                 self._bake = bake._replace(offsets=bake.offsets @ change.moved[:3, :3].T)
         if change.face_map and change.regrouped:
             origin, (first, *others) = Origin.load(settings), change.face_map.pieces
-            if bake := Bake.load(settings):
+            # The bake comes with the cage, which is the first that there is. Any other's keys become ordinary ones.
+            sources = (settings_of(piece.source) for piece in change.face_map.pieces)
+            if bake := Bake.load(next((it for it in sources if it.following), settings)):
                 offsets = [_baked_offsets(piece, bake.names) for piece in change.face_map.pieces]
                 self._bake = bake._replace(offsets=np.concatenate(offsets, axis=1))
             if others or first.source != mesh or not Stored(mesh).lineage.unchanged:

@@ -124,6 +124,7 @@ def plan(mesh: bpy.types.Mesh, seen: Seen, surface: Surface | None, request: Req
     binding = request.binding or (stored.binding if change.moved is not None else None)
     binding = binding.transformed(change.moved) if binding and change.moved is not None else binding
     intent = replace(last, lineage="", binding=[]) if afresh else stored.amended(request.lineage, binding)
+    intent = replace(intent, modelled=request.model is not None)
     return Plan(stored, surface, afresh, arrays, faces, Adoption(mesh, change, changes), faces.intent(intent), recipe)
 
 

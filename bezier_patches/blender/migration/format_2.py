@@ -34,6 +34,7 @@ def upgrade(mesh: bpy.types.Mesh) -> None:
         if (motion := mesh.animation_data) and not (motion.action or motion.drivers or motion.nla_tracks):
             mesh.animation_data_clear()
     if settings.rest_digest:
+        replace(Build.load(settings), modelled=True).save(settings)  # Format 2 did not say.
         _upgrade_cage(mesh)
     if (settings.following and not player.has_stencils(mesh)) or edits.current_change(mesh).moved is not None:
         with suppress(ValueError):  # which gives stencils, and exact normals after an applied transform

@@ -170,6 +170,9 @@ def _model(mesh: bpy.types.Mesh, surface: Surface, change: MeshChange) -> Surfac
         return None
     collapsed = (before.joins.kept & ~now.joins.kept).any()
     passing = not regrouping.is_bare(settings.cage) and not correspond(rest, surface, settings.merge_distance)
+    # A cage that was edited into another shape before it was animated has left the rest surface for good.
+    if passing and not Stored(mesh).build.modelled:
+        passing = correspond(rest, storage.load(settings), settings.merge_distance)
     return rest if collapsed or passing else None
 
 

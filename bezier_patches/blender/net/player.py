@@ -12,7 +12,7 @@ from ...core import Array
 from ...core.nets import Stencils
 from .. import attributes, compat
 from ..building import edits
-from ..stored import Binding, Following, settings_of, storage
+from ..stored import Binding, Build, Following, settings_of, storage
 from ..user_attributes import stamps
 from . import nodes
 
@@ -112,7 +112,7 @@ def uninstall(mesh: bpy.types.Mesh) -> None:
     equip(mesh)
     _drop(old)
     erase_stencils(mesh)
-    if settings.rest_digest == settings.net_digest:  # or else the faces may be the rest surface's, and need it
+    if not Build.load(settings).modelled:  # for then nothing else tells where the vertices were built
         attributes.remove(mesh, stamps.BUILT)
 
 

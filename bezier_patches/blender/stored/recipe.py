@@ -93,6 +93,8 @@ class Build:
     #: The blob of the lineage, once there has been a cage, and those of the binding while there is one
     lineage: str = ""
     binding: list[str] = field(default_factory=list)
+    #: Whether the faces were made for the rest surface, and then posed
+    modelled: bool = False
     #: Whether the faces are those of an earlier version, which the recipe no longer gives
     outdated: bool = False
 

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 
 from tests.blender import scene
 from tests.blender.net.animations import give_net, mapped, rigged, shape_keyed, shown
+from tests.blender.net.test_blender_tools import distances
 
 
 @pytest.fixture(autouse=True)
@@ -100,3 +101,15 @@ def test_a_baked_export_read_back_matches(bp, teapot, animate, extension, tmp_pa
         found = at(frame, obj) @ np.array(obj.matrix_world)[:3, :3].T
         apart = np.linalg.norm(found[:, None] - points, axis=2)
         assert max(apart.min(axis=0).max(), apart.min(axis=1).max()) < 1e-4
+
+
+def test_a_bake_comes_with_its_net_when_it_is_joined_into_a_plain_surface(teapot):
+    shape_keyed(give_net(teapot))
+    bake(teapot)
+    before = at(10, teapot)
+    bpy.ops.mesh.bezier_patch_add(resolution=8)
+    scene.select_only(joined := bpy.context.active_object, teapot)
+    bpy.ops.object.join()
+    assert distances(before, shown(joined)).max() < 1e-4
+    bpy.ops.object.bezier_patches_bake_remove()
+    assert distances(before, shown(joined)).max() < 1e-4

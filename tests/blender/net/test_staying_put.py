@@ -336,3 +336,14 @@ def test_a_net_whose_modifiers_were_all_applied_can_be_restored(bp, tmp_path):
     net.location.z = 1
     assert_stays(bp, tmp_path, obj, before + np.array([0, 0, 1]))
     assert len(net.data.vertices) == 28
+
+
+def test_a_junction_that_was_torn_before_the_net_was_keyed_stays_open(bp, tmp_path):
+    obj = add_surface(bp, tmp_path, t_junction(bp))
+    net, closed = give_net(obj), scene.counts(obj.data)
+    net.data.vertices[15].co.z += 1
+    before, torn = seen(obj), scene.counts(obj.data)
+    net.shape_key_add()
+    bpy.ops.object.bezier_patches_rebuild()
+    assert scene.counts(obj.data) == torn != closed
+    assert_stays(bp, tmp_path, obj, before)
