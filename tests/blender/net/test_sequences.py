@@ -102,9 +102,11 @@ def has_baked_keys(obj):
     return bool(keys) and any(key.name != "Own" for key in keys.key_blocks[1:])
 
 
-def is_baked(obj):
-    """Once its net is removed, a surface's baked keys are its own."""
-    return bool(obj.data.bezier_patches.bake)
+def keys_in_use(obj):
+    """Whether any of the surface's own keys has a value, and any baked one. Without a net, all are its own."""
+    keys = obj.data.shape_keys.key_blocks[1:] if obj.data.shape_keys else ()
+    baked = [f'"{key.name}"' in obj.data.bezier_patches.bake for key in keys if key.value]
+    return not all(baked), any(baked)
 
 
 def user_modifiers(net):
@@ -149,8 +151,8 @@ class Session(RuleBasedStateMachine):
         assert len(nets) == mesh.bezier_patches.patch_count
         assert_same(seen(obj), screen)
         # Export has the pose of a bake. It leaves out the surface's own shape keys, and says so.
-        views = [scene.world_positions(obj), screen]
-        for points in views[1:] if is_baked(obj) else views[: 1 if has_baked_keys(obj) else 2]:
+        own, baked = keys_in_use(obj)
+        for points in [scene.world_positions(obj)] * (not baked) + [screen] * (not own):
             apart = distance_from(nets, points, mesh.bezier_patches.resolution)
             assert apart <= tolerance_for(points), f"{obj.name} is {apart:.3g} from its export"
             corners = control_points([net[:: len(net) - 1, :: net.shape[1] - 1] for net in nets])
