@@ -5,6 +5,7 @@ from .core.geometry import Patch, Surface, blank_patch, sphere
 from .core.meshing import Mesh, tessellate
 from .core.modelling import coons, extrude, loft, revolve, sweep
 from .core.sampling import Camera
+from .core.subdivision import from_subdivision
 from .formats import PatchFileError, read, write
 from .models import teaset
 from .plotting import plot
@@ -32,6 +33,7 @@ __all__ = [
     "blank_patch",
     "coons",
     "extrude",
+    "from_subdivision",
     "loft",
     "plot",
     "read",

@@ -24,13 +24,15 @@ class Surface:
     """Bézier patches of any degrees, polynomial or rational. A surface never changes once it is made.
 
     `nets` holds control nets (see `Patch`) or patches. `read` fills in `warnings`, `format` and
-    `point_order`; on other surfaces they are empty.
+    `point_order`; on other surfaces they are empty. `from_subdivision` fills in `warnings` and `deviation`, the
+    greatest distance from the limit surface, which is None elsewhere.
 
     `groups` and `materials` are a name for each patch, or empty if no patch has one. `texture` is None, or a
     surface in the plane z = 0 whose patches give each patch's texture coordinates.
     """
 
     warnings: Sequence[str] = ()
+    deviation: float | None = None
     format: str = ""
     point_order: str = ""
     groups: Sequence[str] = ()

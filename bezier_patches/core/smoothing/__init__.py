@@ -6,8 +6,9 @@ constraints on the vertices. A handle is a point beside a seam or a pole, and it
 """
 
 from .carrying import Carrier
+from .constraints import Constraints
 from .seams import Mirror
 from .smooth import smooth_seams
 from .survey import Survey
 
-__all__ = ["Carrier", "Mirror", "Survey", "smooth_seams"]
+__all__ = ["Carrier", "Constraints", "Mirror", "Survey", "smooth_seams"]
