@@ -19,6 +19,7 @@ from .exact import bicubics, strips
 from .fitting import fitted
 from .level import Level
 from .limit import deviations, limit_samples
+from .merging import Pieces, merged
 from .refining import Cells, finer_points, refined
 
 #: The default tolerance, as a share of the diagonal
@@ -120,11 +121,11 @@ def _limit_diagonal(first: Level) -> float:
 
 
 class _Descent:
-    """It gathers `pieces`: the roots (N,), rectangles (N, 2, 2) and nets of some patches of one degree."""
+    """It gathers the patches in `pieces`, and the `deviation` of the worst."""
 
     def __init__(self, first: Level, tolerance: float, progress: Callable[[float], None] | None) -> None:
         self.first, self.tolerance, self.deviation = first, tolerance, 0.0
-        self.pieces: list[tuple[Array, Array, Array]] = []
+        self.pieces: list[Pieces] = []
         self._progress = progress or (lambda _: None)
         self._done, self._count = 0.0, 0
 
@@ -149,7 +150,7 @@ class _Descent:
 
     def _add(self, roots: Array, rectangles: Array, nets: Array) -> None:
         self._check_count(len(roots))
-        self.pieces.append((roots, rectangles, nets))
+        self.pieces.append(Pieces(roots, rectangles, nets))
         self._count += len(roots)
         corners = np.where(self.first.sizes[self.first.face[roots]] == 4, 4, 1)
         self._done += float(corners @ np.diff(rectangles, axis=1).prod(axis=2)[:, 0]) / len(self.first.vertex)
@@ -198,15 +199,14 @@ def _batches(cells: Array, cluster: Array) -> list[Array]:
     return [cells[group] for group in equal_keys(before[cluster[cells]] // _BATCH)]
 
 
-def _assembled(first: Level, pieces: list[tuple[Array, Array, Array]], deviation: float, centre: Array) -> Conversion:
-    roots, rectangles = (np.concatenate([piece[k] for piece in pieces]) for k in (0, 1))
+def _assembled(first: Level, pieces: list[Pieces], deviation: float, centre: Array) -> Conversion:
+    exact, caps = ([piece for piece in pieces if piece.nets.shape[1] == size] for size in (4, 6))
+    groups = ([merged(Pieces.joined(exact))] if exact else []) + ([Pieces.joined(caps)] if caps else [])
+    roots = np.concatenate([group.roots for group in groups])
+    rectangles = np.concatenate([group.rectangles for group in groups])
     order = np.lexsort((rectangles[:, 0, 1], rectangles[:, 0, 0], roots))
-    sizes = np.concatenate([np.full(len(nets), nets.shape[1]) for _, _, nets in pieces])
-    numbers = np.argsort(order)
-    surface = from_groups(
-        Group(numbers[sizes == size], np.concatenate([nets for _, _, nets in pieces if nets.shape[1] == size]) + centre)
-        for size in np.unique(sizes)
-    )
+    numbers = np.split(np.argsort(order), [len(groups[0].roots)])
+    surface = from_groups(Group(patches, group.nets + centre) for patches, group in zip(numbers, groups, strict=False))
     surface.deviation = deviation
     faces = first.face[roots[order]]
     corners = np.where(first.sizes[faces] == 4, -1, roots[order] - first.starts[faces])
