@@ -15,6 +15,7 @@ PARTS = {
     "core": ("core", "speed", "splines"),
     "growth": ("core", "growth"),
     "junctions": ("junctions", "growth"),
+    "subdivision": ("subdivision", "beside_blender", "growth"),
     "tolerance": ("tolerance", "faces_and_time"),
 }
 

@@ -43,12 +43,15 @@ def distances(conversion, faces, corners, uv, points):
     exact, nets = conversion.surface.degrees[patches, 0] == 3, quintic_nets(conversion.surface)
     least = np.linalg.norm(frames(nets[patches], uv)[0] - points, axis=1)
     nets, uv, points = nets[patches[~exact]], uv[~exact], points[~exact]
-    for step in range(12):
+    start = uv
+    # Steps in one parameter at a time are slow in a narrow patch, so each of the two has a turn at going first.
+    for step in [*range(6), *range(7, 13)]:
+        uv = start.copy() if step in (0, 7) else uv
         at, *slopes = frames(nets, uv)
         least[~exact] = np.minimum(least[~exact], np.linalg.norm(at - points, axis=1))
         along = slopes[step % 2]
         move = ((points - at) * along).sum(axis=1) / ((along**2).sum(axis=1) + 1e-300)
-        uv[:, step % 2] = (uv[:, step % 2] + move.clip(-0.1, 0.1)).clip(0, 1)
+        uv[:, step % 2] = (uv[:, step % 2] + move.clip(-0.15, 0.15)).clip(0, 1)
     return least, exact
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ..control_meshes import cube, grid, published, read_mesh
-from ..subdivided import SQUARE, distances, sharp_seams
+from ..subdivided import SQUARE, distances, frames, locate, quintic_nets, sharp_seams
 
 
 def _object(mesh):
@@ -146,3 +146,21 @@ def test_a_fin_and_a_shared_vertex(bp):
     mesh["vertices"] = np.concatenate([mesh["vertices"], above])
     mesh["faces"] += [[10 + k, 11 + k, 26 + k, 25 + k] for k in range(4)] + [[6, 30, 31]]
     check(bp, mesh, manifold=False)
+
+
+@pytest.mark.parametrize("name", ["monkey", "uv_sphere", "cube"])
+def test_the_uv_map_is_smoothed_as_blender_does_it(bp, name):
+    subdivision, mesh, made = importlib.import_module(f"{bp.__name__}.core.subdivision"), primitive(name), bpy.context.object
+    conversion = subdivision.convert(**mesh)
+    texture = subdivision.texture_for(conversion, mesh["faces"], _read(made.data.uv_layers[0].data, "uv", 2))
+    made.data.attributes.new("face", "INT", "FACE").data.foreach_set("value", range(len(mesh["faces"])))
+    modifier = made.modifiers.new("Subdivision", "SUBSURF")
+    modifier.levels, modifier.quality = 2, 10
+    fine = made.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    wanted = _read(fine.uv_layers[0].data, "uv", 2)
+    owners, nets = _read(fine.attributes["face"].data, "value", 1, np.int32).repeat(4), quintic_nets(texture)
+    for face in range(0, len(mesh["faces"]), 3):
+        corners, uv, _ = _places(len(mesh["faces"][face]), 2)
+        patches, local = locate(conversion, np.full(len(uv), face), corners, uv)
+        ours = frames(nets[patches], local)[0][:, :2]
+        assert np.linalg.norm(wanted[owners == face, None] - ours, axis=2).min(axis=1).max() < 5e-4

@@ -8,5 +8,6 @@ are its cap, and the edges that leave the vertex are its spokes. Caps are fitted
 
 from .control_mesh import MeshError
 from .conversion import Conversion, convert, from_subdivision
+from .texture import texture_for
 
-__all__ = ["Conversion", "MeshError", "convert", "from_subdivision"]
+__all__ = ["Conversion", "MeshError", "convert", "from_subdivision", "texture_for"]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,7 +31,8 @@ MAX_DEPTH = 10
 _BATCH = 4096
 
 
-class Conversion(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Conversion:
     """P patches, polygon by polygon, and where each came from."""
 
     surface: Surface
@@ -42,6 +44,12 @@ class Conversion(NamedTuple):
     rectangles: Array
     """(P, 2, 2) its lowest and highest (u, v). In a quad, u runs from corner 0 to 1 and v from 0 to 3. In a sub-quad
     they run from the polygon's corner to the middles of the next edge and of the previous."""
+    mesh: Level
+    """The control mesh with its sharpness, which the UV map is smoothed by too."""
+
+    def __iter__(self) -> Iterator[Any]:
+        """The five results, for unpacking."""
+        return iter((self.surface, self.deviation, self.faces, self.corners, self.rectangles))
 
 
 def from_subdivision(
@@ -112,7 +120,7 @@ def _check_options(tolerance: float | None, preserve_corners: bool, progress: ob
 
 def _limit_diagonal(first: Level) -> float:
     """About the diagonal of the limit surface, which on a coarse mesh is much less than that of the vertices."""
-    level, cells = first, Cells.whole(np.arange(len(first.sizes)), first.starts[:-1])
+    level, cells = first, Cells.of(first)
     if not np.ptp(first.points[first.vertex], axis=0).any():
         raise MeshError("expected a mesh of some size, found all its vertices at one point", first.vertex)
     while len(level.sizes) < 2000:
@@ -130,7 +138,7 @@ class _Descent:
         self._done, self._count = 0.0, 0
 
     def run(self) -> None:
-        level, cells = self.first, Cells.whole(np.arange(len(self.first.sizes)), self.first.starts[:-1])
+        level, cells = self.first, Cells.of(self.first)
         self._progress(0.0)
         for depth in range(MAX_DEPTH + 1):
             corners = classify(level)
@@ -210,4 +218,4 @@ def _assembled(first: Level, pieces: list[Pieces], deviation: float, centre: Arr
     surface.deviation = deviation
     faces = first.face[roots[order]]
     corners = np.where(first.sizes[faces] == 4, -1, roots[order] - first.starts[faces])
-    return Conversion(surface, deviation, faces, corners, rectangles[order])
+    return Conversion(surface, deviation, faces, corners, rectangles[order], first)

@@ -16,31 +16,33 @@ from .corners import Kind
 from .gluing import glued
 from .limit import PARAMETERS, SAMPLING
 
-#: The weight of a net's squared third differences, which keeps the fit from rippling
-_FAIRNESS = 1e-4
+#: The weight of a net's squared third differences at vertices of up to 5 edges, of 6, and of more. The more edges,
+#: the less the limit surface's own (u, v) suit a polynomial, and the more a close fit ripples.
+_FAIRNESS = np.array([1e-4, 1e-3, 2e-2])
 _MAX_ITERATIONS = 60
 #: The share of the spokes' squared residual at which the iteration stops
 _CONVERGED = 1e-7
 
 
 def _least_squares() -> tuple[Array, Array]:
-    """The matrices of the normal equations: (36, 36) on a net, and (36, 121) on its samples."""
+    """The matrices of the normal equations: (3, 36, 36) on a net for each fairness, and (36, 121) on its samples."""
     weighted = SAMPLING.T * np.kron(np.gradient(PARAMETERS), np.gradient(PARAMETERS))
     differences = [np.diff(np.eye(6), order, axis=0) for order in range(4)]
     third = np.concatenate([np.kron(differences[k], differences[3 - k]) for k in range(4)])
-    return weighted @ SAMPLING + _FAIRNESS * third.T @ third, weighted
+    return weighted @ SAMPLING + _FAIRNESS[:, None, None] * (third.T @ third), weighted
 
 
-_GRAM, _MOMENTS = _least_squares()
+_GRAMS, _MOMENTS = _least_squares()
 
 
 class _Freedom:
-    """The inverse of the normal equations on the free points of each net, made once for each pattern (C, 36) of them."""
+    """The normal equations for each net's free points (C, 36) and grade of fairness (C,), inverted once a pattern."""
 
-    def __init__(self, free: Array) -> None:
-        _, first, self.patterns = np.unique(row_keys(free), return_index=True, return_inverse=True)
+    def __init__(self, free: Array, grades: Array) -> None:
+        _, first, self.patterns = np.unique(row_keys(free, grades), return_index=True, return_inverse=True)
         both = free[first, :, None] & free[first, None, :]
-        self.inverses = np.linalg.inv(np.where(both, _GRAM, np.eye(36))) * both
+        self._grams = _GRAMS[grades[first]]
+        self.inverses = np.linalg.inv(np.where(both, self._grams, np.eye(36))) * both
         self._groups = equal_keys(self.patterns)
 
     def moves(self, forces: Array) -> Array:
@@ -50,6 +52,11 @@ class _Freedom:
             moves[group] = inverse @ forces[group]
         return moves
 
+    def fit(self, nets: Array, moments: Array) -> None:
+        """Move the nets' free points to solve the equations whose right-hand sides are `moments` (C, 36, 3)."""
+        for inverse, gram, group in zip(self.inverses, self._grams, self._groups, strict=True):
+            nets[group] += inverse @ (moments[group] - gram @ nets[group])
+
 
 def fitted(caps: Caps, bicubics: Array, samples: Array) -> Array:
     """Biquintics (C, 36, 3) near the samples (C, 121, 3), which keep what is exact of the bicubics (C, 4, 4, 3)."""
@@ -58,13 +65,15 @@ def fitted(caps: Caps, bicubics: Array, samples: Array) -> Array:
     nets.reshape(-1, 6, 6, 3)[:, ::5, ::5] = samples.reshape(-1, 11, 11, 3)[:, ::10, ::10]
     points, tips = nets.reshape(-1, 3), np.flatnonzero(caps.kinds == Kind.CONE)
     points[caps.rows(tips, 0)[:, 1]] = points[caps.rows(tips, 1)[:, 0]] = points[caps.rows(tips, 0)[:, 0]]
-    moments, freedom = _MOMENTS @ samples, _Freedom(_free_points(caps))
-    nets += freedom.moves(moments - _GRAM @ nets)
+    edges = np.where(caps.irregular, 2 * np.pi / caps.angles, 4).round().reshape(-1, 4).max(axis=1)
+    moments, grades = _MOMENTS @ samples, (edges - 5).clip(0, 2).astype(np.int64)
+    freedom = _Freedom(_free_points(caps), grades)
+    freedom.fit(nets, moments)
     if len(caps.spokes):
         _approach_smoothness(caps, freedom, nets)
     nets = glued(caps, nets)
-    inner = INDEX[:, 2, 2]
-    nets[:, inner] += np.linalg.inv(_GRAM[np.ix_(inner, inner)]) @ (moments[:, inner] - _GRAM[inner] @ nets)
+    middle = np.isin(np.arange(36), INDEX[:, 2, 2])
+    _Freedom(np.tile(middle, (len(nets), 1)), grades).fit(nets, moments)
     return nets
 
 

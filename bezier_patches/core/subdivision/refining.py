@@ -29,6 +29,10 @@ class Cells(NamedTuple):
     def whole(cls, faces: Array, roots: Array) -> Cells:
         return cls(faces, roots, np.zeros((len(faces), 2)), np.ones(len(faces)))
 
+    @classmethod
+    def of(cls, first: Level) -> Cells:
+        return cls.whole(np.arange(len(first.sizes)), first.starts[:-1])
+
     def take(self, chosen: Array | slice) -> Cells:
         return Cells(*(field[chosen] for field in self))
 
