@@ -31,27 +31,29 @@ def locate(conversion, faces, corners, uv):
     keys, wanted = (f * 4096 + c for f, c in ((conversion.faces, conversion.corners), (faces, corners)))
     patches, (low, high) = np.searchsorted(keys, wanted), conversion.rectangles.swapaxes(0, 1)
     looking = np.arange(len(uv))
-    while len(looking := looking[((uv[looking] < low[patches[looking]]) | (uv[looking] > high[patches[looking]])).any(1)]):
+    while len(
+        looking := looking[((uv[looking] < low[patches[looking]]) | (uv[looking] > high[patches[looking]])).any(1)]
+    ):
         patches[looking] += 1
     assert (keys[patches] == wanted).all()
     return patches, (uv - low[patches]) / (high - low)[patches]
 
 
 def distances(conversion, faces, corners, uv, points):
-    """How far each point is from the patch at its place, and whether that patch is a bicubic."""
+    """At most how far each point is from the patch at its place, and whether that patch is a bicubic."""
     patches, uv = locate(conversion, faces, corners, uv)
     exact, nets = conversion.surface.degrees[patches, 0] == 3, quintic_nets(conversion.surface)
     least = np.linalg.norm(frames(nets[patches], uv)[0] - points, axis=1)
-    nets, uv, points = nets[patches[~exact]], uv[~exact], points[~exact]
-    start = uv
     # Steps in one parameter at a time are slow in a narrow patch, so each of the two has a turn at going first.
-    for step in [*range(6), *range(7, 13)]:
-        uv = start.copy() if step in (0, 7) else uv
-        at, *slopes = frames(nets, uv)
-        least[~exact] = np.minimum(least[~exact], np.linalg.norm(at - points, axis=1))
-        along = slopes[step % 2]
-        move = ((points - at) * along).sum(axis=1) / ((along**2).sum(axis=1) + 1e-300)
-        uv[:, step % 2] = (uv[:, step % 2] + move.clip(-0.15, 0.15)).clip(0, 1)
+    for first in (0, 1):
+        moving = uv.copy()
+        for step in range(first, 30):
+            far = np.flatnonzero(~exact & (least > 0.8 * conversion.deviation))
+            at, *slopes = frames(nets[patches[far]], moving[far])
+            least[far] = np.minimum(least[far], np.linalg.norm(at - points[far], axis=1))
+            along = slopes[step % 2]
+            move = ((points[far] - at) * along).sum(axis=1) / ((along**2).sum(axis=1) + 1e-300)
+            moving[far, step % 2] = (moving[far, step % 2] + move.clip(-0.15, 0.15)).clip(0, 1)
     return least, exact
 
 

@@ -20,7 +20,7 @@ from .level import INFINITE, Level
 from .refining import Cells, finer_points, refined
 
 #: Each patch interpolates the map at these u and v. They are symmetric, so patches agree along a side that they share.
-_NODES = np.array([0, 0.25, 0.75, 1])
+_NODES = np.array([0, 1, 3, 5, 7, 8]) / 8
 #: From this depth the bicubic of any cell is as good as the limit.
 _DEPTH = 6
 #: Blender takes UVs that differ by less than this to be the same.
@@ -28,7 +28,7 @@ _SAME_UV = 1e-4
 
 
 def texture_for(conversion: Conversion, faces: Faces, corner_uvs: ArrayLike) -> Surface:
-    """A bicubic in z = 0 for each patch, from the UVs (H, 2) of the corners of the faces that were converted.
+    """A biquintic in z = 0 for each patch, from the UVs (H, 2) of the corners of the faces that were converted.
 
     It is exact where the map is regular.
     """
@@ -37,9 +37,9 @@ def texture_for(conversion: Conversion, faces: Faces, corner_uvs: ArrayLike) -> 
     first = _cut_along_seams(conversion.mesh, corner_uvs)
     nodes = np.stack(np.meshgrid(_NODES, _NODES, indexing="ij"), axis=-1).reshape(-1, 2)
     low, high = conversion.rectangles[:, :1], conversion.rectangles[:, 1:]
-    places = (conversion.faces.repeat(16), conversion.corners.repeat(16), (low + (high - low) * nodes).reshape(-1, 2))
-    inverse = np.linalg.inv(basis(3, _NODES))
-    return Surface((np.kron(inverse, inverse) @ _limit_at(first, *places).reshape(-1, 16, 3)).reshape(-1, 4, 4, 3))
+    places = (conversion.faces.repeat(36), conversion.corners.repeat(36), (low + (high - low) * nodes).reshape(-1, 2))
+    inverse = np.linalg.inv(basis(5, _NODES))
+    return Surface((np.kron(inverse, inverse) @ _limit_at(first, *places).reshape(-1, 36, 3)).reshape(-1, 6, 6, 3))
 
 
 def _cut_along_seams(mesh: Level, corner_uvs: ArrayLike) -> Level:
