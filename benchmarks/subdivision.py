@@ -31,9 +31,13 @@ def beside_blender() -> None:
         modifier = made.modifiers.new("Subdivision", "SUBSURF")
         modifier.levels, modifier.quality = 3, quality
 
+    def evaluate() -> int:
+        """Blender puts off subdividing until the mesh is read."""
+        return len(made.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.vertices)
+
     header(*COMPARISON)
     for quality in (3, 10):
-        peer = Work(bpy.context.view_layer.update, partial(renew, quality))
+        peer = Work(evaluate, partial(renew, quality))
         ours = Work(partial(bp.from_subdivision, **mesh))
         compare("Big Guy to patches", ours, f"Subdivision Surface, level 3, quality {quality}", peer, None, rounds=3)
     bpy.data.objects.remove(made)

@@ -16,16 +16,16 @@ from .corners import Kind
 from .gluing import glued
 from .limit import PARAMETERS, SAMPLING
 
-#: The weight of a net's squared third differences at vertices of up to 5 edges, of 6, and of more. The more edges,
+#: The weight of a net's squared third differences at vertices of up to 5 edges, 6, 7, 8 and more. The more edges,
 #: the less the limit surface's own (u, v) suit a polynomial, and the more a close fit ripples.
-_FAIRNESS = np.array([1e-4, 1e-3, 2e-2])
+_FAIRNESS = np.array([1e-4, 1e-3, 2e-2, 2e-2, 0.3])
 _MAX_ITERATIONS = 60
 #: The share of the spokes' squared residual at which the iteration stops
 _CONVERGED = 1e-7
 
 
 def _least_squares() -> tuple[Array, Array]:
-    """The matrices of the normal equations: (3, 36, 36) on a net for each fairness, and (36, 121) on its samples."""
+    """The matrices of the normal equations: (5, 36, 36) on a net for each fairness, and (36, 121) on its samples."""
     weighted = SAMPLING.T * np.kron(np.gradient(PARAMETERS), np.gradient(PARAMETERS))
     differences = [np.diff(np.eye(6), order, axis=0) for order in range(4)]
     third = np.concatenate([np.kron(differences[k], differences[3 - k]) for k in range(4)])
@@ -66,7 +66,7 @@ def fitted(caps: Caps, bicubics: Array, samples: Array) -> Array:
     points, tips = nets.reshape(-1, 3), np.flatnonzero(caps.kinds == Kind.CONE)
     points[caps.rows(tips, 0)[:, 1]] = points[caps.rows(tips, 1)[:, 0]] = points[caps.rows(tips, 0)[:, 0]]
     edges = np.where(caps.irregular, 2 * np.pi / caps.angles, 4).round().reshape(-1, 4).max(axis=1)
-    moments, grades = _MOMENTS @ samples, (edges - 5).clip(0, 2).astype(np.int64)
+    moments, grades = _MOMENTS @ samples, (edges - 5).clip(0, len(_FAIRNESS) - 1).astype(np.int64)
     freedom = _Freedom(_free_points(caps), grades)
     freedom.fit(nets, moments)
     if len(caps.spokes):
