@@ -27,6 +27,7 @@ def write(
     name: str | None = None,
     unit: str = "m",
     merge_distance: float = MERGE_DISTANCE,
+    pack: bool = False,
 ) -> None:
     """Write a surface as patches, or a mesh as polygons. Raises PatchFileError, and then leaves an old file whole.
 
@@ -34,6 +35,7 @@ def write(
         or "stl". "auto" goes by the extension. A final .gz compresses a surface's file.
     name: the model's, where the format has one. By default that of the file.
     unit, merge_distance: for STEP and IGES, what one unit of the model is, and which sides are one edge.
+    pack: for STEP and IGES, whether rectangular runs of patches become one face, of the same shape.
     """
     check_type(surface, Surface | Mesh, "a Surface or a Mesh to write")
     check_path(path)
@@ -47,7 +49,7 @@ def write(
         cause = f"{_chosen(path, format).upper()} holds polygons, not patches; write `tessellate(surface)`"
         raise PatchFileError(path, None, cause)
     else:
-        writing.write(surface, path, format, unit=unit, name=name, merge_distance=merge_distance)
+        writing.write(surface, path, format, unit=unit, name=name, merge_distance=merge_distance, pack=pack)
 
 
 def _chosen(path: FilePath, format: str) -> str:

@@ -67,6 +67,7 @@ def write(
     unit: str = "m",
     name: str | None = None,
     merge_distance: float = MERGE_DISTANCE,
+    pack: bool = False,
 ) -> None:
     """Write a patch file that reads back to the same float64 numbers, or a CAD file. Raises PatchFileError.
 
@@ -74,6 +75,7 @@ def write(
         or none; .obj; .bez; .step or .stp; .iges or .igs. A final .gz compresses the file.
     unit, name, merge_distance: for STEP and IGES, what one unit of the model is (a key of UNITS), its name if
         not that of the file, and which sides are one edge.
+    pack: for STEP and IGES, whether rectangular runs of patches become one face, of the same shape.
 
     OBJ keeps groups, materials and texture, Geomview the texture at each patch's corners, and STEP and IGES
     groups, as the names of faces. What a format has no place for among these is dropped.
@@ -86,12 +88,12 @@ def write(
     if isinstance(writer := WRITERS[chosen], Writer):
         _check(surface, path, chosen)
         _save(writer.write(surface), path)
-    elif notice := write_cad(surface, path, chosen, unit, name, merge_distance):
+    elif notice := write_cad(surface, path, chosen, unit, name, merge_distance, pack):
         warnings.warn(notice, stacklevel=3)
 
 
 def write_cad(
-    surface: Surface, path: FilePath, format: str, unit: str, name: str | None, merge_distance: float
+    surface: Surface, path: FilePath, format: str, unit: str, name: str | None, merge_distance: float, pack: bool = False
 ) -> str | None:
     """Gives what the user has to be told of the file, if anything."""
     if unit not in UNITS:
