@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 
-from ..core import MAX_COORDINATE, check_numbers, check_path, check_type
+from ..core import MAX_COORDINATE, check_flags, check_numbers, check_path, check_type
 from ..core.geometry import Surface
 from ..core.meshing import Mesh
 from ..core.topology import MERGE_DISTANCE
@@ -42,6 +42,7 @@ def write(
     for what, value in (("format", format), ("unit", unit), ("name", "" if name is None else name)):
         check_type(value, str, f"text as the {what}")
     check_numbers(merge_distance=merge_distance)
+    check_flags(pack=pack)
     if isinstance(surface, Mesh):
         if notice := write_mesh(Contents(surface, name or stem_of(os.fsdecode(path))), path, format):
             warnings.warn(notice, stacklevel=2)

@@ -19,7 +19,7 @@ import numpy as np
 from ..core import MAX_COORDINATE
 from ..core.geometry import Surface
 from ..core.topology import MERGE_DISTANCE
-from .cad import UNITS, Brep, Document, TooLarge, brep_of, caution, objection, write_iges, write_step
+from .cad import UNITS, Brep, Document, TooLarge, brep_of, caution, objection, packed, write_iges, write_step
 from .errors import FilePath, PatchFileError
 from .text import stem_of
 from .writers import bpt, geomview, newell, obj
@@ -93,7 +93,13 @@ def write(
 
 
 def write_cad(
-    surface: Surface, path: FilePath, format: str, unit: str, name: str | None, merge_distance: float, pack: bool = False
+    surface: Surface,
+    path: FilePath,
+    format: str,
+    unit: str,
+    name: str | None,
+    merge_distance: float,
+    pack: bool = False,
 ) -> str | None:
     """Gives what the user has to be told of the file, if anything."""
     if unit not in UNITS:
@@ -102,6 +108,8 @@ def write_cad(
     brep = brep_of(surface, merge_distance)
     if not brep.shells:
         raise PatchFileError(path, None, f"{_title(format)} needs a face, and no patch has any area")
+    if pack:
+        brep = packed(brep, surface)
     file_name = os.path.basename(os.fsdecode(path))
     document = Document(name or stem_of(file_name), file_name, unit, datetime.now(timezone.utc))
     try:

@@ -1,10 +1,11 @@
 """A spline surface in; the same surface as Bézier nets out.
 
 A span is the interval between two distinct knots, and becomes one patch. Each direction is a `Spans`: which control
-points every span uses, and the matrix that turns those into its Bézier points.
+points every span uses, and the matrix that turns those into its Bézier points. `joining` goes the other way.
 """
 
+from .joining import Spline, join, restrictions
 from .nets import bezier_nets
 from .spans import Spans, knot_spans, matrix_spans
 
-__all__ = ["Spans", "bezier_nets", "knot_spans", "matrix_spans"]
+__all__ = ["Spans", "Spline", "bezier_nets", "join", "knot_spans", "matrix_spans", "restrictions"]

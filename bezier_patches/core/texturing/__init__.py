@@ -6,5 +6,7 @@ At junctions, `panels` first gathers patches into rectangles that take the place
 """
 
 from .atlas import Atlas, make_atlas
+from .islands import turned
+from .panels import CORNERS, Contacts, Panels, between_panels, merged, whole_seams
 
-__all__ = ["Atlas", "make_atlas"]
+__all__ = ["CORNERS", "Atlas", "Contacts", "Panels", "between_panels", "make_atlas", "merged", "turned", "whole_seams"]

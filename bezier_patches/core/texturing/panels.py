@@ -15,7 +15,7 @@ from ..geometry import Surface, basis, even_parameters, points_at, runs_against
 from ..topology import Joins, between
 from .islands import front_sides, plain_seams, turned
 
-_CORNERS = np.array([0, 1, 1 + 1j, 1j])
+CORNERS = np.array([0, 1, 1 + 1j, 1j])
 _WAYS = np.array([1, 1j, -1, -1j])
 _THIRDS = even_parameters(3)
 _FIT = np.linalg.inv(basis(3, _THIRDS))
@@ -53,11 +53,24 @@ class Panels(NamedTuple):
         return np.where(flips[:, None, None, None], parts.swapaxes(1, 2), parts)
 
 
-class _Contacts(NamedTuple):
+class Contacts(NamedTuple):
     """Where sides lie on each other with proportional parameters, each from both sides."""
 
     side: Array  # (2, N) its own, and the other
     span: Array  # (2, N, 2) the same two points on each, ascending on its own
+
+    @property
+    def rates(self) -> Array:
+        """How fast the other side's parameter goes against its own: (N,)."""
+        return -np.diff(self.span[1])[:, 0] / np.diff(self.span[0])[:, 0]
+
+    def at_ends(self, count: int) -> Array:
+        """The contact at the start and at the end of each of `count` sides, or -1: (2, count)."""
+        found = np.full((2, count), -1)
+        for end in (0, 1):
+            there = np.flatnonzero(np.abs(self.span[0, :, end] - end) < _SAME)
+            found[end, self.side[0, there]] = there
+        return found
 
 
 def find_panels(surface: Surface, joins: Joins, flips: Array, areas: Array, apart: Array) -> Panels | None:
@@ -65,20 +78,20 @@ def find_panels(surface: Surface, joins: Joins, flips: Array, areas: Array, apar
     if not joins.junctions:
         return None
     count, contacts = len(surface), _contacts(surface, joins, flips)
-    contacts = _Contacts(*(part[:, ~apart[contacts.side // 4].any(axis=0)] for part in contacts))
-    panel, corners, poles = np.arange(count), np.tile(_CORNERS, (count, 1)), joins.poles[front_sides(flips)]
+    contacts = Contacts(*(part[:, ~apart[contacts.side // 4].any(axis=0)] for part in contacts))
+    panel, corners, poles = np.arange(count), np.tile(CORNERS, (count, 1)), joins.poles[front_sides(flips)]
     for rounds in range(_MOST_ROUNDS + 1):
-        outer = _between_panels(contacts, panel, corners)
-        panels = Panels(panel, corners, _whole_seams(outer, len(poles)), poles)
+        outer = between_panels(contacts, panel, corners)
+        panels = Panels(panel, corners, whole_seams(outer, len(poles)), poles)
         room = np.bincount(panel, areas) / (_LARGEST * areas.max())
         pairs = _pairs(panels, *_stems(outer, panels.beyond), room) if rounds < _MOST_ROUNDS else []
         if not pairs:
             return panels if rounds else None
-        panel, corners, poles = _merged(panels, *map(np.array, zip(*pairs, strict=True)))
+        panel, corners, poles = merged(panels, *map(np.array, zip(*pairs, strict=True)))
     return None
 
 
-def _contacts(surface: Surface, joins: Joins, flips: Array) -> _Contacts:
+def _contacts(surface: Surface, joins: Joins, flips: Array) -> Contacts:
     junctions = joins.junctions
     assert junctions
     a = junctions.followers[junctions.sharing[junctions.followers] == 2]
@@ -93,22 +106,23 @@ def _contacts(surface: Surface, joins: Joins, flips: Array) -> _Contacts:
     span = np.where(span[0, :, :1] < span[0, :, 1:], span, span[..., ::-1])
     beyond = plain_seams(joins, flips)
     whole = np.flatnonzero(beyond >= 0)
-    return _Contacts(
+    return Contacts(
         np.concatenate([side, side[::-1], [whole, beyond[whole]]], axis=1),
         np.concatenate([span, span[::-1, :, ::-1], np.array([[[0, 1]], [[1, 0]]]).repeat(len(whole), 1)], axis=1),
     )
 
 
-def _between_panels(contacts: _Contacts, panel: Array, corners: Array) -> _Contacts:
+def between_panels(contacts: Contacts, panel: Array, corners: Array) -> Contacts:
     """The contacts of patches as those of their panels' sides."""
     start, end = corners.reshape(-1)[contacts.side], corners.reshape(-1)[turned(contacts.side, 1)]
     way = np.rint(np.angle(end - start) / (np.pi / 2)).astype(int) % 4
-    places = ((start - _CORNERS[way])[..., None] + (end - start)[..., None] * contacts.span) / _WAYS[way, None]
+    places = ((start - CORNERS[way])[..., None] + (end - start)[..., None] * contacts.span) / _WAYS[way, None]
     outer = (np.abs(places[..., 0].imag) < 1e-12).all(axis=0)
-    return _Contacts((4 * panel[contacts.side // 4] + way)[:, outer], places.real[:, outer])
+    return Contacts((4 * panel[contacts.side // 4] + way)[:, outer], places.real[:, outer])
 
 
-def _whole_seams(contacts: _Contacts, count: int) -> Array:
+def whole_seams(contacts: Contacts, count: int) -> Array:
+    """For each of `count` sides, the one that lies all along it at the same speed, or -1."""
     (own, other), span = contacts
     beyond = np.full(count, -1)
     beyond[own] = other
@@ -117,17 +131,13 @@ def _whole_seams(contacts: _Contacts, count: int) -> Array:
     return np.where(whole & whole[beyond], beyond, -1)
 
 
-def _stems(contacts: _Contacts, beyond: Array) -> tuple[Array, Array]:
+def _stems(contacts: Contacts, beyond: Array) -> tuple[Array, Array]:
     """The sides whose seam ends in the middle of a third, and their panel's share of the two along that.
 
     Those come first that take the least of the third side.
     """
-    (own, other), span = contacts
-    rates = -np.diff(span[1])[:, 0] / np.diff(span[0])[:, 0]
-    first, last = np.full((2, len(beyond)), -1)
-    for found, end in ((first, 0), (last, 1)):
-        there = np.flatnonzero(np.abs(span[0, :, end] - end) < _SAME)
-        found[own[there]] = there
+    (_, other), span = contacts
+    rates, (first, last) = contacts.rates, contacts.at_ends(len(beyond))
     sides = np.flatnonzero((beyond >= 0) & (beyond // 4 != np.arange(len(beyond)) // 4))
     a, b = first[turned(sides, 1)], last[turned(beyond[sides], -1)]
     met = (a >= 0) & (b >= 0)
@@ -166,14 +176,14 @@ def _pairs(panels: Panels, stems: Array, shares: Array, room: Array) -> list[tup
     return pairs
 
 
-def _merged(panels: Panels, a: Array, b: Array, share: Array) -> tuple[Array, Array, Array]:
+def merged(panels: Panels, a: Array, b: Array, share: Array) -> tuple[Array, Array, Array]:
     """The patches' panels and corners, and the poles, once each side a is the right of a panel and b the left."""
     count = len(panels.poles) // 4
     into, down, left, width = np.arange(count), 4 * np.arange(count), np.zeros(count), np.ones(count)
     into[b // 4], down[a // 4], down[b // 4] = a // 4, turned(a, -1), turned(b, 1)
     left[b // 4], width[a // 4], width[b // 4] = share, share, 1 - share
     own = panels.panel[:, None]
-    places = (panels.corners - _CORNERS[down[own] % 4]) / _WAYS[down[own] % 4]
+    places = (panels.corners - CORNERS[down[own] % 4]) / _WAYS[down[own] % 4]
     poles = panels.poles[np.stack([turned(down, way) for way in range(4)], axis=1)]
     poles[a // 4, 1] = poles[b // 4, 1]
     remaining, number = np.unique(into, return_inverse=True)

@@ -29,9 +29,10 @@ Place = tuple[float, float]
 
 
 class Edge(NamedTuple):
-    points: Array  # (degree + 1, 3 or 4)
+    points: Array  # (N, 3 or 4)
     start: int
     end: int
+    knots: tuple[Array, ...] = ()  # as a face's
 
 
 class Use(NamedTuple):
@@ -49,6 +50,8 @@ class Face(NamedTuple):
     flipped: bool  # outward is against Su x Sv
     loop: list[Use]  # anticlockwise about Su x Sv; a pole has no edge
     vertex: int  # at (0, 0), which is the whole boundary if the loop is empty
+    patch: int  # the first that it is made of
+    knots: tuple[Array, ...] = ()  # from 0 to 1 with their repeats, along each axis of the net; none for one span
 
 
 class Shell(NamedTuple):
@@ -65,6 +68,11 @@ class Brep(NamedTuple):
     @property
     def faces(self) -> list[Face]:
         return [face for shell in self.shells for face in shell.faces]
+
+
+def knots_of(net: Array, knots: tuple[Array, ...]) -> tuple[Array, ...]:
+    """Those of an edge or a face, spelt out if it is one Bézier span."""
+    return knots or tuple(np.repeat([0.0, 1.0], size) for size in net.shape[:-1])
 
 
 def brep_of(surface: Surface, merge_distance: float) -> Brep:
@@ -93,7 +101,7 @@ def brep_of(surface: Surface, merge_distance: float) -> Brep:
     faces = defaultdict(list)
     for k in np.flatnonzero(joins.kept).tolist():
         name = surface.groups[k] if surface.groups else ""
-        faces[shell_of[k]].append(Face(nets[k], name, bool(topology.flips[k]), loops[k], origins[k]))
+        faces[shell_of[k]].append(Face(nets[k], name, bool(topology.flips[k]), loops[k], origins[k], k))
     with_rim = set(shell_of[side[has_edge & (mate == np.arange(len(side)))] // 4])
     shells = [Shell(members, shell not in with_rim) for shell, members in faces.items()]
 

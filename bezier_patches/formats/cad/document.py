@@ -35,3 +35,8 @@ def real(number: float) -> str:
     """The shortest digits that read back the same, with the point that makes them a real: 1.E-05."""
     digits, e, exponent = repr(float(number)).upper().partition("E")
     return f"{digits if '.' in digits else digits + '.'}{e}{exponent}"
+
+
+def knot(number: float) -> str:
+    """Likewise, with the ends of a domain as 0. and 1."""
+    return real(number).removesuffix("0") if number in (0, 1) else real(number)

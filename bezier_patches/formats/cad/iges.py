@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.geometry import cartesian, homogeneous, is_rational
-from .brep import Brep, Face
-from .document import PROGRAM, Document, TooLarge, real
+from .brep import Brep, Face, knots_of
+from .document import PROGRAM, Document, TooLarge, knot, real
 
 _UNIT_FLAGS = {"in": 1, "mm": 2, "ft": 4, "mi": 5, "m": 6, "km": 7, "mil": 8, "um": 9, "cm": 10}
 #: Records are numbered in seven columns.
@@ -99,6 +99,8 @@ def _surface(face: Face) -> list[int | str]:
     weights = homogeneous(net)[..., 3]
     closed = [int(np.array_equal(net[:, 0], net[:, -1])), int(np.array_equal(net[0], net[-1]))]
     polynomial = not is_rational(net) or weights.min() == weights.max()
-    knots = [knot for size in (along_u, along_v) for knot in ["0."] * size + ["1."] * size]
+    u, v = knots_of(face.net, face.knots)
+    knots = map(knot, [*(1 - u[::-1] if face.flipped else u), *v])
+    sizes = [along_u - 1, along_v - 1, len(u) - along_u - 1, len(v) - along_v - 1]
     numbers = map(real, [*weights.flat, *cartesian(net).flat])
-    return [*[along_u - 1, along_v - 1] * 2, *closed, int(polynomial), 0, 0, *knots, *numbers, "0.", "1.", "0.", "1."]
+    return [*sizes, *closed, int(polynomial), 0, 0, *knots, *numbers, "0.", "1.", "0.", "1."]

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from ...core import Array
 from ...core.geometry import cartesian, is_rational
-from .brep import Brep, Face, Use
-from .document import PROGRAM, UNITS, Document, real
+from .brep import Brep, Face, Use, knots_of
+from .document import PROGRAM, UNITS, Document, knot, real
 
 _PREFIXES = {"um": ".MICRO.", "mm": ".MILLI.", "cm": ".CENTI.", "m": "$", "km": ".KILO."}
 _CONVERTED = {"mil": "MIL", "in": "INCH", "ft": "FOOT", "mi": "MILE"}
@@ -132,7 +132,7 @@ def _shells(data: _Data, brep: Brep) -> list[str]:
         return vertices[number]
 
     vertices: dict[int, str] = {}
-    surfaces = [_spline(data, face.net) for face in brep.faces]
+    surfaces = [_spline(data, face.net, face.knots) for face in brep.faces]
     # An edge's path on each face spares the reader a projection, which goes astray at poles and on closed patches.
     paths = defaultdict(list)
     for face, surface in zip(brep.faces, surfaces, strict=True):
@@ -142,7 +142,7 @@ def _shells(data: _Data, brep: Brep) -> list[str]:
     for number, edge in enumerate(brep.edges):
         on, curves = zip(*paths[number], strict=True)
         kind = "SEAM_CURVE" if len(set(on)) < len(on) else "SURFACE_CURVE"
-        curve = data.add(f"{kind}('',{_spline(data, edge.points)},{_list(curves)},.CURVE_3D.)")
+        curve = data.add(f"{kind}('',{_spline(data, edge.points, edge.knots)},{_list(curves)},.CURVE_3D.)")
         edges.append(data.add(f"EDGE_CURVE('',{vertex(edge.start)},{vertex(edge.end)},{curve},.T.)"))
 
     def advanced(face: Face, surface: str) -> str:
@@ -169,9 +169,9 @@ def _path(data: _Data, surface: str, use: Use) -> str:
     return data.add(f"PCURVE('',{surface}," + data.shared(f"DEFINITIONAL_REPRESENTATION('',({line}),{plane})") + ")")
 
 
-def _spline(data: _Data, net: Array) -> str:
-    """A Bézier curve (n + 1, D) or patch (m + 1, n + 1, D), as the B-spline of one span that every reader knows."""
-    sizes = net.shape[:-1]
+def _spline(data: _Data, net: Array, vectors: tuple[Array, ...]) -> str:
+    """A B-spline curve (N, D) or surface (M, N, D). Every reader knows these, so a Bézier span is written as one."""
+    sizes, repeats = net.shape[:-1], [Counter(vector.tolist()) for vector in knots_of(net, vectors)]
     kind = "CURVE" if len(sizes) == 1 else "SURFACE"
 
     def nested(items: list[str]) -> str:
@@ -179,8 +179,9 @@ def _spline(data: _Data, net: Array) -> str:
         return rows[0] if kind == "CURVE" else "(" + ",\n".join(rows) + ")"
 
     points = nested([data.point(point) for point in cartesian(net).reshape(-1, 3).tolist()])
-    shape = ",".join([*(str(size - 1) for size in sizes), points, ".UNSPECIFIED.", *[".U."] * (len(sizes) + 1)])
-    knots = ",".join([*(f"({size},{size})" for size in sizes), *["(0.,1.)"] * len(sizes), ".UNSPECIFIED."])
+    shape = ",".join([*(str(each[0] - 1) for each in repeats), points, ".UNSPECIFIED.", *[".U."] * (len(sizes) + 1)])
+    counts = [_list(map(str, each.values())) for each in repeats]
+    knots = ",".join([*counts, *(_list(map(knot, each)) for each in repeats), ".UNSPECIFIED."])
     if not is_rational(net):
         return data.add(f"B_SPLINE_{kind}_WITH_KNOTS('',{shape},{knots})")
     weights = nested([real(weight) for weight in net[..., 3].flat])
