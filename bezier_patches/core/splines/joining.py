@@ -1,7 +1,6 @@
 """Bézier spans joined into one B-spline, without the knots that its smoothness makes needless.
 
-A control point of a B-spline is the blossom of any span that it bears on, at the knots around it. See Ramshaw,
-"Blossoms are polar forms", CAGD 6 (1989).
+A control point of a B-spline is the blossom of any span that it bears on, at the knots around it.
 """
 
 from __future__ import annotations

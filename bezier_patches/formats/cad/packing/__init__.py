@@ -1,8 +1,9 @@
 """A boundary representation with a face for each patch in; one with a face for each rectangle of patches out.
 
-`half_edges` puts the faces' loops into arrays, and `seams` finds those that a face may run across. `walls` keeps enough
-of them to leave only rectangles, tubes and tori, and `gathering` removes the rest while the panels stay fit to be faces.
-`splines` makes a B-spline of each panel, `outlines` gives it a loop of long edges, and `faces` takes these steps.
+`half_edges` puts the faces' loops into arrays, and `seams` finds the edges that a face may run across. `walls` keeps
+enough of them to leave only rectangles, tubes and tori. `gathering` removes the rest where it can, which leaves panels:
+rectangles of patches. `splines` makes a B-spline of each panel, and `outlines` gives it a loop of long edges. `faces`
+takes these steps in order.
 """
 
 from .faces import packed

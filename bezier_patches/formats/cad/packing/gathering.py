@@ -1,8 +1,9 @@
 """Patches gathered into panels, by removing one straight line of seams after another.
 
-A line goes only as a whole, from a wall or a T-junction to the next, so the panels are always rectangles, and a quadtree
-folds up from its leaves. The two panels at a seam get widths that keep them in proportion to their other neighbours.
-Where that leaves a choice, the widths make their speeds across the seam equal, so that a C1 seam is C1 in the face.
+A line is removed only as a whole, from one wall or T-junction to the next, so the panels are always rectangles and a
+quadtree folds up from its leaves. The two panels at a seam get widths that keep them in proportion to their other
+neighbours. Where that leaves a choice, the widths make their speeds across the seam equal, so that a C1 seam is C1 in
+the face.
 """
 
 from __future__ import annotations
@@ -93,11 +94,12 @@ def _sizes(panels: Panels) -> _Sizes:
     count = len(panels.poles) // 4
     spans, narrowest = np.empty((count, 2), int), np.ones((count, 2))
     for axis, places in enumerate((panels.corners.real, panels.corners.imag)):
+        # Each panel's parameters are moved to an interval of their own, so that one sort serves all.
         starts = np.sort(2 * panels.panel + places.min(axis=1))
         spans[:, axis] = np.bincount((starts[np.diff(starts, prepend=-1) > SAME_KNOT] / 2 + 0.25).astype(int))
         np.minimum.at(narrowest[:, axis], panels.panel, np.ptp(places, axis=1))
-    spans, narrowest = (np.tile(each, 2).reshape(-1) for each in (spans, narrowest))
-    return _Sizes(spans.tolist(), narrowest.tolist(), np.bincount(panels.panel).repeat(4).tolist())
+    patches = np.bincount(panels.panel).repeat(4)
+    return _Sizes(np.tile(spans, 2).ravel().tolist(), np.tile(narrowest, 2).ravel().tolist(), patches.tolist())
 
 
 def _choose(lines: _Lines, sizes: _Sizes, vertices: list[set[int]], edges: list[int]) -> list[_Seam]:
@@ -108,7 +110,7 @@ def _choose(lines: _Lines, sizes: _Sizes, vertices: list[set[int]], edges: list[
 
     def fits(a: int, ratio: float) -> bool:
         b = lines.beyond[a]
-        # Along a seam's two neighbours in their panels, a ^ 1 and b ^ 1, the panels lie end to end.
+        # The sides a ^ 1 and b ^ 1 run across the seam.
         spans = sizes.spans[a ^ 1] + sizes.spans[b ^ 1]
         cells = spans * max(sizes.spans[a], sizes.spans[b])
         return (
@@ -148,7 +150,11 @@ def _whole_lines(lines: _Lines) -> Iterator[list[_Seam]]:
 
 
 def _follow(lines: _Lines, start: int) -> tuple[list[_Seam], int, float]:
-    """The seams from a side on, with ratios relative to its own; what stops them; and its ratio if that sets it, or 0."""
+    """Follow a line from a side to the end that it points to.
+
+    Gives the seams with their ratios over that of the first, the last `onward`, and the first's ratio if a T-junction
+    sets it, or else 0.
+    """
     seams, side, relative = [(start, 1.0)], start, 1.0
     while (ahead := lines.onward[side]) >= 0 and ahead != start:
         if len(seams) > len(lines.onward):

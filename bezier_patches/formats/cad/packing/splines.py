@@ -82,7 +82,7 @@ def _level(spans: Array, starts: Array, ends: Array) -> Array:
 def _joined(cells: Array, breaks: list[Array]) -> Joined:
     """Of spans (S, degree + 1, D) or cells (I, m + 1, J, n + 1, D), with as few knots as leave the shape as it is."""
     points = cartesian(cells).reshape(-1, 3)
-    origin, size = points[0], np.linalg.norm(np.ptp(points, axis=0))
+    origin, size = points[0], float(np.linalg.norm(np.ptp(points, axis=0)))
     within = _OF_SIZE + _OF_COORDINATE * np.abs(points).max() / size
     # At unit size about the origin, an error in a weight counts as much as one in a coordinate.
     cells, magnified = _moved(cells, -origin / size, 1 / size), np.sqrt(3)

@@ -1,8 +1,8 @@
 """The edges that must stay for the patches between them to make rectangles, tubes and tori.
 
-This is the motorcycle graph of Eppstein, Goodrich, Kim and Tamstorf, Computer Graphics Forum 27 (2008): a wall leaves
-each extraordinary vertex along every edge, and goes straight on until it meets another. Angles are counted in quarter
-turns of the parameters: one at a patch's corner, and two where its side goes on.
+This is a motorcycle graph: a wall leaves each extraordinary vertex along every edge, and goes straight on until it
+meets another. Angles are counted in quarter turns of the parameters: one at a patch's corner, and two where its side
+goes on.
 """
 
 from __future__ import annotations
