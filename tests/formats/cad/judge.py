@@ -6,9 +6,11 @@ import pytest
 pytest.importorskip("OCP")
 
 from OCP.BRep import BRep_Tool
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Cut
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
-from OCP.gp import gp_Pnt, gp_Vec
+from OCP.BRepPrimAPI import BRepPrimAPI_MakeCylinder
+from OCP.gp import gp_Ax2, gp_Dir, gp_Pnt, gp_Vec
 from OCP.GProp import GProp_GProps
 from OCP.IFSelect import IFSelect_RetDone
 from OCP.IGESControl import IGESControl_Reader
@@ -46,6 +48,10 @@ class Opened:
         model = self.reader.WS().Model()
         every = (model.Value(k + 1) for k in range(model.NbEntities()))
         return [entity for entity in every if type(entity).__name__ == kind]
+
+    def drill(self, start, direction, radius, depth):
+        bit = BRepPrimAPI_MakeCylinder(gp_Ax2(gp_Pnt(*start), gp_Dir(*direction)), radius, depth)
+        self.shape = BRepAlgoAPI_Cut(self.shape, bit.Shape()).Shape()
 
     def _mass(self, integrate):
         properties = GProp_GProps()

@@ -1,4 +1,4 @@
-"""Rectangles of patches as single faces, judged by OpenCASCADE and by B-splines evaluated here."""
+"""Which patches become one face, and its knots and edges."""
 
 import numpy as np
 import pytest
@@ -6,51 +6,11 @@ from pytest import approx
 
 import bezier_patches as bp
 from bezier_patches.core.splines import knot_spans
-from bezier_patches.formats.cad import brep_of, packed
-from bezier_patches.formats.cad.brep import knots_of
-from tests import corpus, junctions
-from tests.formats.cad.judge import Opened, integrals
+from tests import control_meshes
+from tests.formats.cad.splines import assert_edges_lie_on_faces, evaluate, pack
 
 SQUARE = np.array([[(0.0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 0)]])
 KNOTS = np.array([0, 0, 0, 0, 0.1, 0.45, 0.45, 0.7, 1, 1, 1, 1])
-
-
-def pack(surface, merge_distance=1e-5):
-    return packed(brep_of(surface, merge_distance), surface)
-
-
-def opened(surface, path):
-    bp.write(surface, path, unit="mm", pack=True)
-    return Opened(path)
-
-
-def basis(knots, count, t):
-    """Cox and de Boor's recurrence: (T, count)."""
-    t = np.clip(t, 0, 1 - 1e-15)[:, None]
-    values = 1.0 * ((knots[:-1] <= t) & (t < knots[1:]))
-    for degree in range(1, len(knots) - count):
-        rising = (t - knots[:-degree]) / np.maximum(knots[degree:] - knots[:-degree], 1e-100)
-        values = (rising * values)[:, :-1] + ((1 - rising) * values)[:, 1:]
-    return values
-
-
-def evaluate(net, knots, *parameters):
-    bases = map(basis, knots_of(net, knots), net.shape, parameters)
-    points = np.einsum("ti,id->td" if net.ndim == 2 else "ti,tj,ijd->td", *bases, net)
-    return points[:, :3] / points[:, 3:] if net.shape[-1] == 4 else points
-
-
-def assert_edges_lie_on_faces(brep):
-    """OpenCASCADE would mend those that do not, and other readers need not."""
-    t = np.linspace(0, 1, 23)
-    for face in brep.faces:
-        for use in face.loop:
-            edge, degree = brep.edges[use.edge], (len(use.path) - 1) // (len(use.knots) - 1)
-            along = evaluate(edge.points, edge.knots, t)
-            assert np.abs(along[[0, -1]] - brep.vertices[[edge.start, edge.end]]).max() <= brep.uncertainty
-            knots = np.array([0, *np.repeat(use.knots, degree), 1])
-            u, v = (basis(knots, len(use.path), t) @ use.path).T
-            assert np.abs(evaluate(face.net, face.knots, u, v) - along).max() <= brep.uncertainty
 
 
 def spline_sheet():
@@ -96,27 +56,6 @@ def test_quadtrees_of_any_degree_and_order_fold_into_one_face(seed):
     assert_edges_lie_on_faces(brep)
 
 
-@pytest.mark.parametrize("name", junctions.CLOSED)
-def test_solids_stay_solids(name, tmp_path):
-    surface, volume = junctions.CLOSED[name]
-    step = opened(surface, tmp_path / "a.step")
-    solids, faces, edges, vertices = step.counts("SOLID", "FACE", "EDGE", "VERTEX")
-    assert step.valid and solids == 1 and faces <= 6 and vertices - edges + faces == 2
-    assert (step.volume, opened(surface, tmp_path / "a.igs").volume) == approx((volume, volume), rel=1e-6)
-    assert_edges_lie_on_faces(pack(surface))
-
-
-def test_no_face_closes_on_itself(tmp_path):
-    circle = np.array([[(3, 0, 0, 1), (3, 0, 1, 1), (2, 0, 1, 1)]] * 4, float)
-    for k in range(1, 4):
-        circle[k, :, 0], circle[k, :, 2] = 2 - circle[k - 1, :, 2], circle[k - 1, :, 0] - 2
-    circle[:, 1] *= np.sqrt(0.5)
-    step = opened(bp.revolve(circle), tmp_path / "a.step")
-    assert step.valid and step.counts("SOLID", "FACE") == (1, 4)
-    assert step.volume == approx(4 * np.pi**2, rel=1e-6)
-    assert (len(pack(bp.sphere()).faces), len(pack(bp.teaset("teapot")).faces)) == (2, 8)
-
-
 @pytest.mark.parametrize("labels", ["groups", "materials"])
 def test_groups_and_materials_stay_apart(labels):
     surface = tiles(4, 2)
@@ -142,12 +81,11 @@ def test_a_long_strip_is_cut_and_a_pinwheel_is_left_alone():
     assert_edges_lie_on_faces(pack(bp.Surface([SQUARE * (*size, 1) + (*at, 0) for at, size in arms])))
 
 
-@pytest.mark.parametrize("case", corpus.cases("ok", "warn")[::3] + corpus.more_cases("ok")[::3])
-@pytest.mark.filterwarnings("ignore::UserWarning")
-def test_real_files(case, tmp_path):
-    surface = bp.read(case["path"])
-    plain, brep, step = brep_of(surface, 1e-5), pack(surface), opened(surface, tmp_path / "a.step")
-    assert step.valid and step.counts("SOLID", "FACE") == (sum(shell.closed for shell in plain.shells), len(brep.faces))
-    area = integrals(surface)[0][[face.patch for face in plain.faces]].sum()
-    assert opened(surface, tmp_path / "a.igs").area == approx(area, rel=1e-3)
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 1e-5])
+def test_a_cube_has_six_smooth_faces(tolerance):
+    brep = pack(bp.from_subdivision(**control_meshes.cube(tolerance=tolerance)))
+    assert (len(brep.faces), len(brep.edges)) == (6, 12)
+    for knots in (knots for face in brep.faces for knots in face.knots):
+        order, *repeats, _ = np.unique(knots, return_counts=True)[1]
+        assert max(repeats, default=0) <= order - 2
     assert_edges_lie_on_faces(brep)
