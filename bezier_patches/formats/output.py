@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 
-from ..core import MAX_COORDINATE, check_numbers, check_path, check_type
+from ..core import MAX_COORDINATE, check_flags, check_numbers, check_path, check_type
 from ..core.geometry import Surface
 from ..core.meshing import Mesh
 from ..core.topology import MERGE_DISTANCE
@@ -27,6 +27,7 @@ def write(
     name: str | None = None,
     unit: str = "m",
     merge_distance: float = MERGE_DISTANCE,
+    pack: bool = False,
 ) -> None:
     """Write a surface as patches, or a mesh as polygons. Raises PatchFileError, and then leaves an old file whole.
 
@@ -34,12 +35,14 @@ def write(
         or "stl". "auto" goes by the extension. A final .gz compresses a surface's file.
     name: the model's, where the format has one. By default that of the file.
     unit, merge_distance: for STEP and IGES, what one unit of the model is, and which sides are one edge.
+    pack: for STEP and IGES, whether rectangular runs of patches become one face, of the same shape.
     """
     check_type(surface, Surface | Mesh, "a Surface or a Mesh to write")
     check_path(path)
     for what, value in (("format", format), ("unit", unit), ("name", "" if name is None else name)):
         check_type(value, str, f"text as the {what}")
     check_numbers(merge_distance=merge_distance)
+    check_flags(pack=pack)
     if isinstance(surface, Mesh):
         if notice := write_mesh(Contents(surface, name or stem_of(os.fsdecode(path))), path, format):
             warnings.warn(notice, stacklevel=2)
@@ -47,7 +50,7 @@ def write(
         cause = f"{_chosen(path, format).upper()} holds polygons, not patches; write `tessellate(surface)`"
         raise PatchFileError(path, None, cause)
     else:
-        writing.write(surface, path, format, unit=unit, name=name, merge_distance=merge_distance)
+        writing.write(surface, path, format, unit=unit, name=name, merge_distance=merge_distance, pack=pack)
 
 
 def _chosen(path: FilePath, format: str) -> str:
