@@ -29,7 +29,8 @@ def convert(surface: Surface, source: str, target: str, settings: Mapping[str, o
     stored = settings_of(mesh)
     for name, value in settings.items():
         setattr(stored, name, value)
-    stored.source = plain_text(os.path.abspath(source))
+    if surface.format:  # Reload cannot read a file of polygons.
+        stored.source = plain_text(os.path.abspath(source))
     Origin(surface.format, surface.point_order).having_read(surface).save(stored)
     frame = Frame(offset_for(surface), np.eye(4))
     frame.save(stored)

@@ -13,14 +13,14 @@ from unicodedata import normalize
 from ..core.geometry import Surface
 from ..core.meshing import RELATIVE_TOLERANCE, Mesh, tessellate
 from ..core.texturing import Atlas
-from ..formats import CAD_WRITERS, MESH_WRITERS, WRITERS, format_for, read, write, write_cad, write_mesh
+from ..formats import CAD_WRITERS, MESH_WRITERS, WRITERS, counted, format_for, read, read_subdivided, write, write_cad, write_mesh
 from ..formats.cad import UNITS
 from ..formats.meshes import Contents
 from ..formats.text import stem_of
 from .common import add_reading_arguments, complain, describe, one_line
 from .silence import silenced
 
-SUMMARY = "write patch files as other patch formats, as meshes or as pictures"
+SUMMARY = "write patch files or subdivision meshes as other patch formats, as meshes or as pictures"
 _THROUGH_BLENDER = ("blend", "glb", "png")
 _OUTPUTS = ("bpt", "newell", "bez", "step", "iges", *MESH_WRITERS, *_THROUGH_BLENDER)
 _NO_BPY = (
@@ -50,7 +50,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--unit", choices=UNITS, default="m", help="for STEP and IGES, one unit of the model (default: m)"
     )
+    parser.add_argument(
+        "--pack",
+        action=argparse.BooleanOptionalAction,
+        help="for STEP and IGES, make one face of each rectangular run of patches (default: only with --subdivide)",
+    )
     add_reading_arguments(parser)
+    group = parser.add_argument_group("subdivision")
+    group.add_argument("--subdivide", action="store_true", help="read a polygon OBJ as a Catmull-Clark control mesh")
+    group.add_argument(
+        "--subdivide-tolerance",
+        type=_positive,
+        metavar="SHARE",
+        help="how far the patches may be from its limit surface, of the mesh's size (default: 0.001)",
+    )
+    group.add_argument("--preserve-corners", action="store_true", help="keep the corners of open borders sharp")
     group = parser.add_argument_group("tessellation")
     density = group.add_mutually_exclusive_group()
     density.add_argument("--resolution", type=_resolution, metavar="N[xM]", help="segments a side (default: 16)")
@@ -74,12 +88,13 @@ def run(options: argparse.Namespace) -> int:
     failed = False
     for k, (source, target) in enumerate(zip(options.inputs, targets, strict=True), 1):
         try:
-            _convert(source, target, options)
+            surface, note = _read(source, options)
+            _convert(surface, source, target, options)
         except (ValueError, MemoryError, RuntimeError) as error:
             complain(describe(source, error))
             failed = True
         else:
-            print(one_line(f"[{k}/{len(targets)}] {source} -> {target}"), flush=True)
+            print(one_line(f"[{k}/{len(targets)}] {source} -> {target}{note}"), flush=True)
     return int(failed)
 
 
@@ -96,6 +111,10 @@ def _targets(options: argparse.Namespace) -> list[str]:
     output = options.output
     if options.angle and not (options.tolerance or options.relative_tolerance):
         raise ValueError("--angle needs --tolerance or --relative-tolerance")
+    if (options.subdivide_tolerance or options.preserve_corners) and not options.subdivide:
+        raise ValueError("--subdivide-tolerance and --preserve-corners need --subdivide")
+    if options.subdivide and options.format not in ("auto", "obj"):
+        raise ValueError(f"--subdivide reads only OBJ, not --format {options.format}")
     folder = len(options.inputs) > 1 or os.path.isdir(output) or output.endswith(("/", os.sep))
     folder = folder or (options.to is not None and not _extension(output))
     if folder and not options.to:
@@ -150,8 +169,15 @@ def _same_file(path: str, other: str) -> bool:
     return os.path.exists(path) and os.path.exists(other) and os.path.samefile(path, other)
 
 
-def _convert(source: str, target: str, options: argparse.Namespace) -> None:
-    surface = read(source, options.format, options.point_order)
+def _read(source: str, options: argparse.Namespace) -> tuple[Surface, str]:
+    """The surface, and what to add to the line that reports it."""
+    if not options.subdivide:
+        return read(source, options.format, options.point_order), ""
+    surface, deviation = read_subdivided(source, options.subdivide_tolerance, preserve_corners=options.preserve_corners)
+    return surface, f" ({counted(len(surface), 'patch')}, deviation {deviation:.2g})"
+
+
+def _convert(surface: Surface, source: str, target: str, options: argparse.Namespace) -> None:
     for warning in surface.warnings:
         complain(f"{source}: {warning}", "warning")
     if _is_mesh(target, options):
@@ -167,7 +193,8 @@ def _convert(source: str, target: str, options: argparse.Namespace) -> None:
                 raise ValueError(f"bpy is installed but does not load: {error}") from None
             convert(surface, source, target, _settings(options, surface.diagonal))
     elif (format := format_for(target)) in CAD_WRITERS:
-        if notice := write_cad(surface, target, format, options.unit, stem_of(source), options.merge_distance):
+        pack = options.subdivide if options.pack is None else options.pack
+        if notice := write_cad(surface, target, format, options.unit, stem_of(source), options.merge_distance, pack):
             complain(f"{source}: {notice}", "warning")
     else:
         write(surface, target)

@@ -2,12 +2,13 @@
 
 `text` cleans what was saved, a module of `readers` finds runs of points in it (`parsed`, `order`), and `reading`
 tells the format and makes the surface. `writing` chooses among the `writers` and replaces a file safely.
-`output` sends a surface there, and a mesh to `meshes`.
+`output` sends a surface there, and a mesh to `meshes`. `subdividing` makes a surface of a file of polygons.
 """
 
 from .errors import PatchFileError, counted
 from .output import MESH_WRITERS, write, write_mesh
 from .reading import FORMATS, POINT_ORDERS, read
+from .subdividing import read_subdivided
 from .writing import CAD_WRITERS, WRITERS, format_for, replacing, write_cad
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "counted",
     "format_for",
     "read",
+    "read_subdivided",
     "replacing",
     "write",
     "write_cad",

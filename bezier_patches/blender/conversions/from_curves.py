@@ -15,8 +15,8 @@ import numpy as np
 
 from ...core import Array, modelling
 from ...core.geometry import Surface, cartesian
-from ..stored import Modelling, Origin, settings_of
-from .curve_objects import curves_of, has_tilt_or_radius, is_curve
+from ..stored import Modelling
+from .curve_objects import curves_of, has_tilt_or_radius
 
 #: A curve is flat along an axis if it spans less than this share of its size there.
 _FLAT = 1e-5
@@ -26,30 +26,6 @@ class Modelled(NamedTuple):
     surface: Surface
     record: Modelling
     warnings: list[str]
-
-
-def can_reload(mesh: bpy.types.Mesh) -> bool:
-    """Whether the patches came from a file or from curves."""
-    return bool(settings_of(mesh).source or Origin.load(settings_of(mesh)).modelling)
-
-
-def remember(mesh: bpy.types.Mesh, objects: Sequence[bpy.types.Object]) -> None:
-    for obj in objects:
-        entry = settings_of(mesh).curves.add()
-        entry.name, entry.object = obj.name, obj
-
-
-def remembered(mesh: bpy.types.Mesh) -> list[bpy.types.Object]:
-    """The mesh's curve objects. One that was deleted from the scene may live on in the file, through this pointer."""
-    objects = []
-    for entry in settings_of(mesh).curves:
-        obj = entry.object
-        if obj is None or not obj.users_collection:
-            raise ValueError(f'the curve "{obj.name if obj else entry.name}" was deleted')
-        if not is_curve(obj):
-            raise ValueError(f'"{obj.name}" is no longer a curve')
-        objects.append(obj)
-    return objects
 
 
 def path_first(objects: Sequence[bpy.types.Object], depsgraph: bpy.types.Depsgraph) -> list[bpy.types.Object]:

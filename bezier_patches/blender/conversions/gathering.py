@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import bpy
@@ -53,10 +53,22 @@ def _turned_over(surface: Surface) -> Surface:
     return labelled(turned, surface.groups, surface.materials, surface.texture and _turned_over(surface.texture))
 
 
-def gather(objects: Sequence[bpy.types.Object], *, world: bool) -> tuple[Surface, bool, list[str]]:
-    """The objects' patches; whether they are in world coordinates, as differing transforms need; and warnings."""
-    shown = [OnScreen.of(obj) for obj in objects]
-    pieces = list(map(_Piece.of, objects, shown))
+def gather(
+    objects: Sequence[bpy.types.Object], converted: Mapping[bpy.types.Object, Surface], *, world: bool
+) -> tuple[Surface, bool, list[str]]:
+    """The objects' patches; whether they are in world coordinates, as differing transforms need; and warnings.
+
+    `converted` has the patches of those that are plain meshes.
+    """
+    pieces, warnings = [], list[str]()
+    for obj in objects:
+        if obj in converted:
+            pieces.append(_Piece(converted[obj], Frame(np.zeros(3), np.eye(4)), np.array(obj.matrix_world, float)))
+            warnings += converted[obj].warnings
+        else:
+            shown = OnScreen.of(obj)
+            pieces.append(_Piece.of(obj, shown))
+            warnings += shown.left_out
     world = world or not all(piece.is_placed_like(pieces[0]) for piece in pieces[1:])
     surface = joined([piece.in_world() if world else piece.own() for piece in pieces])
-    return surface, world, [warning for each in shown for warning in each.left_out]
+    return surface, world, warnings

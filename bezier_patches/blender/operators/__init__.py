@@ -11,6 +11,7 @@ from . import (
     editing,
     exporting,
     from_curves,
+    from_mesh,
     importing,
     inspecting,
     net_tools,
@@ -21,7 +22,7 @@ from . import (
     upkeep,
     weighting,
 )
-from .base import find_patch_mesh, is_editing_net, patch_mesh, patch_object, sentence
+from .base import find_patch_mesh, is_editing_net, is_plain_mesh, patch_mesh, patch_object, sentence
 from .inspecting import SIDE_KINDS, kind_identifier
 
 __all__ = [
@@ -32,9 +33,11 @@ __all__ = [
     "exporting",
     "find_patch_mesh",
     "from_curves",
+    "from_mesh",
     "importing",
     "inspecting",
     "is_editing_net",
+    "is_plain_mesh",
     "kind_identifier",
     "net_tools",
     "nurbs",

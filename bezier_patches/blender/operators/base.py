@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal
 
 import bpy
@@ -10,6 +11,7 @@ import bpy
 from ..net import cage, following
 from ..objects import plain_text
 from ..stored import guards, has_patches, patch_mesh_of
+from ..teaching import aids
 
 #: What an operator tells Blender when it returns
 Outcome = set[Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THROUGH", "INTERFACE"]]
@@ -56,6 +58,18 @@ def _catch_up(context: bpy.types.Context) -> None:
                 following.catch_up(mesh, depsgraph)
 
 
+@contextmanager
+def showing_progress(context: bpy.types.Context) -> Iterator[Callable[[float], None]]:
+    """A function to give the share that is done."""
+    manager = context.window_manager
+    assert manager is not None
+    manager.progress_begin(0, 1)
+    try:
+        yield manager.progress_update
+    finally:
+        manager.progress_end()
+
+
 def cause_of(error: Exception) -> str:
     return plain_text(str(error)) or "there is not enough memory"
 
@@ -95,6 +109,13 @@ class OnNet(OnPatches):
 def is_editing_net(context: bpy.types.Context) -> bool:
     mesh = find_patch_mesh(context)
     return mesh is not None and context.edit_object is not None and context.edit_object == cage.cage_of(mesh)
+
+
+def is_plain_mesh(obj: bpy.types.Object | None) -> bool:
+    """Whether it is a mesh of the user's own: not patches, a cage or a teaching aid."""
+    if obj is None or obj.type != "MESH":
+        return False
+    return not (has_patches(obj.data) or cage.is_cage(obj.data) or aids.modifier_of(obj))
 
 
 def _find_patch_object(context: bpy.types.Context) -> bpy.types.Object | None:

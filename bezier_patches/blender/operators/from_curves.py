@@ -11,13 +11,10 @@ from mathutils import Matrix
 from ...core.meshing import RELATIVE_TOLERANCE, RESOLUTION
 from .. import objects
 from ..building import Frame, offset_for, rebuild, translation
-from ..conversions import from_curves, is_curve
-from ..conversions.from_curves import can_reload
+from ..conversions import from_curves, is_curve, remaking
 from ..properties import options
 from ..stored import Modelling, Origin, Recipe, settings_of
 from .base import Reporting
-
-__all__ = ["can_reload", "classes"]
 
 #: The options of each method
 _SHOWN = {
@@ -119,7 +116,7 @@ class OBJECT_OT_bezier_patches_from_curves(Reporting, bpy.types.Operator):
             Origin(modelling=asdict(record)).save(settings)
             frame.save(settings)
             rebuild.build(mesh, frame.place(surface), Recipe.of(settings))
-        from_curves.remember(mesh, sources)
+        remaking.remember(mesh, sources)
         objects.leave_edit_mode(context)
         obj = bpy.data.objects.new(mesh.name, mesh)
         objects.link(context, obj)

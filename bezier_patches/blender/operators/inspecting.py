@@ -14,7 +14,7 @@ from ..building import edits, status
 from ..conversions import OnScreen, splines
 from ..net import following
 from ..stored import Build, guards, settings_of, storage
-from .base import OnPatches, patch_mesh, patch_object
+from .base import OnPatches, patch_mesh, patch_object, showing_progress
 
 #: The kinds of side, with their labels and meanings
 SIDE_KINDS = {
@@ -88,14 +88,9 @@ class OBJECT_OT_bezier_patches_seam_report(OnPatches, bpy.types.Operator):
     any_mode = True
 
     def run(self, context: bpy.types.Context) -> None:
-        mesh, manager = patch_mesh(context), context.window_manager
-        assert manager is not None
-        manager.progress_begin(0, 1)
-        try:
-            surface = status.status_of(mesh).surface
-            seam_report(surface, settings_of(mesh).merge_distance, progress=manager.progress_update)
-        finally:
-            manager.progress_end()
+        mesh = patch_mesh(context)
+        with showing_progress(context) as progress:
+            seam_report(status.status_of(mesh).surface, settings_of(mesh).merge_distance, progress=progress)
         for area in context.screen.areas if context.screen else ():
             area.tag_redraw()
 

@@ -1,6 +1,5 @@
 """Rebuild, New Atlas, Reload, Recentre and Detach."""
 
-from dataclasses import asdict, replace
 from typing import Any
 
 import bpy
@@ -9,13 +8,13 @@ from bpy.props import BoolProperty, StringProperty
 
 from ...core.geometry import Surface
 from ...core.topology import correspond
-from ...formats import read
 from ..building import Request, edits, naming, offset, rebuild, status
-from ..conversions import from_curves
+from ..conversions import remaking
 from ..net import baking, cage, following
-from ..stored import Modelling, Origin, guards, settings_of, sources
+from ..stored import Subdividing, guards, settings_of, sources
 from ..user_attributes import stamps
 from .base import OnPatches, Outcome, patch_mesh, patch_object, sentence
+from .from_mesh import outcome_of
 
 
 def _force() -> Any:
@@ -59,7 +58,7 @@ class OBJECT_OT_bezier_patches_new_atlas(OnPatches, bpy.types.Operator):
 
 
 class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
-    """Read the patches from the source file again, or make them again from their curves"""
+    """Read the patches from the source file again, or make them again from their curves or mesh"""
 
     bl_idname = "object.bezier_patches_reload"
     bl_label = "Reload Patches"
@@ -70,8 +69,8 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
 
     @classmethod
     def obstacle(cls, context: bpy.types.Context, mesh: bpy.types.Mesh) -> str | None:
-        if not from_curves.can_reload(mesh):
-            return "these patches came from no file and no curves"
+        if not remaking.can_reload(mesh):
+            return "these patches came from no file, curves or mesh"
         return super().obstacle(context, mesh)
 
     def invoke(self, context: bpy.types.Context, _event: bpy.types.Event) -> Outcome:
@@ -91,7 +90,7 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
         mesh = patch_mesh(context)
         context.evaluated_depsgraph_get()  # lets the patches catch up with a deletion
         settings = settings_of(mesh)
-        whole, origin = _read_source(context, mesh)
+        whole, origin, materials, new_materials = remaking.remake(context, mesh)
         surface = origin.pick(whole)
         if not self.force and (work := _work_at_stake(mesh, surface)):
             raise ValueError(f"not reloaded, since {work}; Discard Edits (force) reloads all the same")
@@ -106,13 +105,17 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
         with guards.paused(), offset.origins_moved(mesh, centre):
             unrelated, aim = not _corresponds(mesh, change, surface), bool(centre.any())
             rebuild.rebuild(mesh, frame.place(surface), Request(self.force, aim, reloaded=True, unrelated=unrelated))
-        if not mesh.materials:
+        if materials and (new_materials or unrelated):
+            materials.give_to(mesh, origin.chosen)
+        elif not materials and not mesh.materials:
             naming.name_materials(mesh, surface.materials)
         frame.save(settings)
         baking.remove_keys(patch_object(context), mesh)
         cage.release(mesh, delete=True)
         origin.having_read(whole).save(settings)
         sources.remap(mesh, sources.blend_folder())
+        if materials and isinstance(record := origin.record, Subdividing):
+            self.report({"INFO"}, outcome_of(whole, record))
         self.warn(whole.warnings)
 
 
@@ -133,26 +136,14 @@ def _work_at_stake(mesh: bpy.types.Mesh, surface: Surface | None) -> str | None:
         and not _corresponds(mesh, change, surface)
         and (work := rebuild.attributes_on(mesh, change))
     ):
-        source = "file's" if settings_of(mesh).source else "curves'"
-        return f"the {source} patches are no longer those that have {work[0]}"
+        return f"the {remaking.source_name(mesh)} patches are no longer those that have {work[0]}"
     return status.inspect(mesh).work
-
-
-def _read_source(context: bpy.types.Context, mesh: bpy.types.Mesh) -> tuple[Surface, Origin]:
-    """All the patches of the file or the curves, and the record of how they were got."""
-    origin = Origin.load(settings_of(mesh))
-    if settings_of(mesh).source or not origin.modelling:
-        return read(sources.path_of(mesh), origin.format, origin.point_order), origin
-    curves, depsgraph = from_curves.remembered(mesh), context.evaluated_depsgraph_get()
-    surface, record, warnings = from_curves.model(curves, Modelling(**origin.modelling), depsgraph)
-    surface.warnings = tuple(warnings)
-    return surface, replace(origin, modelling=asdict(record))
 
 
 def _in_source(context: bpy.types.Context, mesh: bpy.types.Mesh) -> Surface | None:
     """None if it cannot be read, which Reload itself will say."""
     try:
-        whole, origin = _read_source(context, mesh)
+        whole, origin, *_ = remaking.remake(context, mesh)
         return origin.pick(whole)
     except ValueError:
         return None

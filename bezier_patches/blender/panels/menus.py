@@ -56,12 +56,18 @@ def _add_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
     menu.layout.menu("VIEW3D_MT_bezier_patches_from_curves", icon="CURVE_DATA")
 
 
+def _convert_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
+    assert menu.layout is not None
+    menu.layout.operator("object.bezier_patches_from_mesh", text="Bézier Patches from Mesh", icon="SURFACE_DATA")
+
+
 def entries() -> list[tuple[bpy.types.Menu, Callable[[bpy.types.Menu, bpy.types.Context], None]]]:
     types = bpy.types
     return [
         (types.TOPBAR_MT_file_import, _import_entry),
         (types.TOPBAR_MT_file_export, _export_entry),
         (types.VIEW3D_MT_mesh_add, _add_entry),
+        (types.VIEW3D_MT_object_convert, _convert_entry),
     ]
 
 

@@ -14,11 +14,12 @@ from ...core.analysis import seam_report
 from ...core.geometry import Surface
 from ...formats import FORMATS
 from ..building import offset, status
+from ..conversions import remaking
 from ..net import cage, player
 from ..operators import (
     SIDE_KINDS,
     find_patch_mesh,
-    from_curves,
+    is_plain_mesh,
     kind_identifier,
     patch_mesh,
     patch_object,
@@ -26,7 +27,7 @@ from ..operators import (
     teaching,
 )
 from ..properties import options
-from ..stored import CURVATURE_LOOKS, Build, Following, Origin, guards, settings_of
+from ..stored import CURVATURE_LOOKS, Build, Following, Origin, Subdividing, guards, settings_of
 from ..teaching import aids, input_of
 from . import menus
 
@@ -110,6 +111,9 @@ class VIEW3D_PT_bezier_patches(Sidebar, bpy.types.Panel):
             _note(layout, context, "make a surface from the selected curves" if curve else advice)
             if context.active_object and context.active_object.type == "SURFACE":
                 layout.operator("object.bezier_patches_from_nurbs", icon="SURFACE_DATA")
+            if is_plain_mesh(context.active_object):
+                layout.operator("object.bezier_patches_from_mesh", icon="MOD_SUBSURF")
+                layout.operator("export_mesh.bezier_patches", text="Export Patches", icon="EXPORT")
             if curve:
                 menus.draw_curve_methods(layout.column(align=True))
             layout.operator("import_mesh.bezier_patches", text="Import", icon="IMPORT")
@@ -278,6 +282,9 @@ class VIEW3D_PT_bezier_patches_source(_Folded, bpy.types.Panel):
         origin = Origin.load(settings)
         pairs = ["{}×{}".format(*surface.degrees[alike[0]]) for alike in equal_rows(surface.degrees)]
         facts = {"File": os.path.basename(settings.source) or "None"}
+        if isinstance(record := origin.record, Subdividing) and not settings.source:
+            names = ", ".join(obj.name for obj in remaking.inputs_of(mesh))
+            facts = {"Mesh": names or "None", "Deviation": f"{record.deviation:.2g}"}
         if origin.found_format in FORMATS:
             facts["Format"] = FORMATS[origin.found_format].label
             facts["Order"] = origin.found_order.replace("_", " ")
@@ -288,7 +295,7 @@ class VIEW3D_PT_bezier_patches_source(_Folded, bpy.types.Panel):
             row = layout.row(align=True)
             row.enabled = not guards.lock_on(mesh)
             row.prop(settings, "source", text="")
-        if from_curves.can_reload(mesh):
+        if remaking.can_reload(mesh):
             layout.operator("object.bezier_patches_reload", text="Reload", icon="FILE_REFRESH")
         for warning in origin.warnings:
             _note(layout, context, warning, "ERROR")

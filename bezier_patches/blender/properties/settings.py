@@ -54,8 +54,8 @@ class BezierPatchesBlob(bpy.types.PropertyGroup):
     data: _record("Arrays, in base64")
 
 
-class BezierPatchesCurve(bpy.types.PropertyGroup):
-    object: PointerProperty(description="A curve that the patches were made from", type=bpy.types.Object)
+class BezierPatchesInput(bpy.types.PropertyGroup):
+    object: PointerProperty(description="An object that the patches were made from", type=bpy.types.Object)
 
 
 class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
@@ -119,8 +119,8 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
         name="Source", description="The file that Reload reads; it may start with //", update=_source_changed
     )
     source_folder: _record("The folder that // in the source stands for")
-    curves: CollectionProperty(
-        description="The curves that Reload makes the patches from", type=BezierPatchesCurve, options={"HIDDEN"}
+    inputs: CollectionProperty(
+        description="The objects that Reload makes the patches from", type=BezierPatchesInput, options={"HIDDEN"}
     )
     message: _record("Why the last change was not built, if it was not")
     patch_count: IntProperty(description="How many patches there are", options={"HIDDEN"})
@@ -147,4 +147,4 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
     )
 
 
-classes = [BezierPatchesBlob, BezierPatchesCurve, BezierPatchesSettings]
+classes = [BezierPatchesBlob, BezierPatchesInput, BezierPatchesSettings]

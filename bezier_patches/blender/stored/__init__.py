@@ -11,7 +11,7 @@ from .binding import Binding, Following
 from .blobs import Blobs
 from .checksums import checksum
 from .memory import MEMORY, Slot
-from .origin import Modelling, Origin, parts_of
+from .origin import Modelling, Origin, Subdividing, parts_of
 from .recipe import CURVATURE_LOOKS, Build, Original, Recipe
 from .records import Stored
 
@@ -31,6 +31,7 @@ __all__ = [
     "Settings",
     "Slot",
     "Stored",
+    "Subdividing",
     "baked_names",
     "checksum",
     "guards",

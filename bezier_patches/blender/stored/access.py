@@ -46,15 +46,15 @@ class BlobList(Protocol):
     def remove(self, index: int) -> None: ...
 
 
-class CurveSource(Protocol):
+class Input(Protocol):
     name: str
     object: bpy.types.Object | None
 
 
 @runtime_checkable
-class CurveSourceList(Protocol):
-    def __iter__(self) -> Iterator[CurveSource]: ...
-    def add(self) -> CurveSource: ...
+class InputList(Protocol):
+    def __iter__(self) -> Iterator[Input]: ...
+    def add(self) -> Input: ...
 
 
 class Settings(Options, Protocol):
@@ -71,7 +71,7 @@ class Settings(Options, Protocol):
 
     source: str
     source_folder: str
-    curves: CurveSourceList
+    inputs: InputList
     message: str
     patch_count: int
     version: int

@@ -16,7 +16,7 @@ from .access import Settings
 
 @dataclass(frozen=True)
 class Modelling:
-    """How patches were made from the objects in a mesh's `curves`."""
+    """How patches were made from the objects in a mesh's `inputs`, if those are curves."""
 
     #: The operator's arguments
     method: str
@@ -29,6 +29,17 @@ class Modelling:
     #: The world matrices, when it was last done, of the space that the patches were made in and of each object
     space: list[list[float]] = field(default_factory=list)
     worlds: list[list[list[float]]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Subdividing:
+    """How patches were made from the object in a mesh's `inputs`, if that is a mesh."""
+
+    relative_tolerance: float
+    method: str = "SUBDIVIDE"
+    #: When it was last done: the deviation in the world, and a checksum of the patches' materials
+    deviation: float = 0
+    materials: int = 0
 
 
 @dataclass(frozen=True)
@@ -48,12 +59,18 @@ class Origin:
     chosen: list[int] | None = None
     #: Whether a cage has since changed the control points
     reshaped: bool = False
-    #: The fields of a `Modelling`, if the patches came from curves
+    #: The fields of the `record`, if the patches came from objects
     modelling: dict[str, Any] | None = None
 
     @classmethod
     def load(cls, settings: Settings) -> Origin:
         return cls(**json.loads(settings.origin or "{}"))
+
+    @property
+    def record(self) -> Modelling | Subdividing | None:
+        if not self.modelling:
+            return None
+        return (Subdividing if self.modelling["method"] == Subdividing.method else Modelling)(**self.modelling)
 
     def having_read(self, surface: Surface) -> Origin:
         warnings = list(surface.warnings)
@@ -66,14 +83,14 @@ class Origin:
         return (patches if self.chosen is None else np.array(self.chosen)[patches]).tolist()
 
     def pick(self, whole: Surface) -> Surface:
-        """The mesh's share of the file, or of what the curves make."""
+        """The mesh's share of the file, or of what the objects make."""
         if self.split != "NONE":
             parts = parts_of(whole, self.split, self.merge_distance)
             if self.part >= len(parts):
                 raise ValueError(f"the file no longer has a {self.split.lower()} {self.part}")
             whole = whole.subset(parts[self.part])
         if self.chosen is not None and max(self.chosen) >= len(whole):
-            source = "the curves no longer make" if self.modelling else "the file no longer has"
+            source = "the source no longer makes" if self.modelling else "the file no longer has"
             raise ValueError(f"{source} a patch {max(self.chosen)}")
         return whole if self.chosen is None else whole.subset(self.chosen)
 

@@ -54,7 +54,10 @@ def binary_rib(path: FilePath, refusal: Refusal) -> Refusal | None:
 
 def refuse_polygons(text: Text) -> None:
     if starts_a_line(text, rb"v[ \t]+[-+.0-9]"):
-        advice = "open a polygon OBJ with Blender's own importer, File > Import > Wavefront (.obj)"
+        advice = (
+            "open a polygon OBJ with Blender's own importer, File > Import > Wavefront (.obj), "
+            "or make patches of it with `bezier-patches convert --subdivide`"
+        )
         raise expected(None, "Bézier patches", f"only vertices and polygons; {advice}")
 
 

@@ -63,7 +63,7 @@ class Elements:
         self.open: Surf | None = None
         self.skipped: dict[str, list[int]] = defaultdict(list)
         self._names = names
-        self._object = self._group = self._material = ""
+        self._object = self.group = self.material = ""
         self._kind: list[bytes] = []
         self._degrees: list[float] = []
         self._steps: list[float] = []
@@ -101,11 +101,11 @@ class Elements:
     def _name(self, keyword: bytes, name: str) -> None:
         """Writers disagree on whether objects hold groups or the reverse, so the later of the two counts."""
         if keyword == b"usemtl":
-            self._material = name
+            self.material = name
         elif keyword == b"o":
-            self._object = self._group = name
+            self._object = self.group = name
         else:
-            self._group = name or self._object
+            self.group = name or self._object
 
     def _vertex(self, statement: Statement) -> None:
         values = statement.numbers(3, 4, 6, 7)  # some programs append a colour
@@ -157,8 +157,8 @@ class Elements:
         rational: bool,
     ) -> Surf:
         indices = Statement(statement.line, statement.keyword, references).indices()
-        points, texture = _absolute(indices[0], self.plain), _absolute(indices[1], self.texture)
-        self.surfs.append(Surf(statement.line, bases, rational, ranges, points, texture, self._group, self._material))
+        points, texture = absolute(indices[0], self.plain), absolute(indices[1], self.texture)
+        self.surfs.append(Surf(statement.line, bases, rational, ranges, points, texture, self.group, self.material))
         return self.surfs[-1]
 
     def _bases(self, kind: bytes, line: int) -> tuple[Basis, Basis]:
@@ -191,7 +191,7 @@ def _by_direction(statement: Statement) -> dict[bytes, tuple[float, ...]]:
     return {name: tuple(Statement(line, keyword, fields[1:]).numbers())}
 
 
-def _absolute(indices: list[int], vertices: array[float]) -> list[int]:
+def absolute(indices: list[int], vertices: array[float]) -> list[int]:
     """Negative indices count back from the last vertex so far."""
     count = len(vertices) // 3
     return [k + count + 1 if -count <= k < 0 else k for k in indices]

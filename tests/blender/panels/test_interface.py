@@ -117,7 +117,7 @@ def traces():
     handlers = bpy.app.handlers
     lists = [found for name in dir(handlers) if isinstance(found := getattr(handlers, name), list)]
     menus = (bpy.types.TOPBAR_MT_file_import, bpy.types.TOPBAR_MT_file_export, bpy.types.VIEW3D_MT_mesh_add)
-    menus += (bpy.types.VIEW3D_MT_edit_mesh_context_menu,)
+    menus += (bpy.types.VIEW3D_MT_edit_mesh_context_menu, bpy.types.VIEW3D_MT_object_convert)
     callbacks = [f for found in (*lists, *(menu._dyn_ui_initialize() for menu in menus)) for f in found]
     names = [*dir(bpy.types), *dir(bpy.ops.object), *dir(bpy.ops.mesh), *bpy.types.Mesh.bl_rna.properties.keys()]
     return sorted(name for name in (*names, *(f.__module__ for f in callbacks)) if "bezier_patch" in name)

@@ -1,0 +1,82 @@
+"""A surface from a mesh object, made anew each time from a `Subdividing` record.
+
+The surface is made in the object's own space, since subdivision commutes with any transform.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import bpy
+import numpy as np
+
+from ...core import Array, subdivision
+from ...core.geometry import Surface, labelled
+from ...core.meshing import Progress
+from ..building import naming
+from ..stored import Subdividing, checksum
+from .faults import select_fault
+from .mesh_objects import ControlMesh, control_mesh_of
+
+
+class Materials(NamedTuple):
+    slots: list[bpy.types.Material | None]
+    indices: Array  # (P,)
+
+    def names(self) -> list[str]:
+        """For each patch."""
+        names = [material.name if material else "" for material in self.slots] or [""]
+        return [names[k] for k in self.indices.clip(0, len(names) - 1).tolist()]
+
+    def give_to(self, mesh: bpy.types.Mesh, patches: list[int] | None = None) -> None:
+        """Replace the materials of a mesh that has all of the surface, or these patches of it."""
+        if self.slots or mesh.materials:
+            mesh.materials.clear()
+            for material in self.slots:
+                mesh.materials.append(material)
+            naming.assign_materials(mesh, self.indices if patches is None else self.indices[patches])
+
+
+class Converted(NamedTuple):
+    #: With its warnings, the names of its materials and its texture coordinates
+    surface: Surface
+    record: Subdividing
+    materials: Materials
+    uv_map: str
+
+
+def convert(
+    context: bpy.types.Context, obj: bpy.types.Object, record: Subdividing, progress: Progress | None = None
+) -> Converted:
+    """If the mesh is refused, the place at fault is left selected."""
+    control = control_mesh_of(context, obj)
+    scale = np.linalg.norm(np.array(obj.matrix_world, float)[:3, :3], axis=0)
+    try:
+        conversion = subdivision.convert(
+            control.vertices,
+            control.faces,
+            control.edge_creases,
+            control.vertex_creases,
+            record.relative_tolerance * _size(control, scale) or None,
+            preserve_corners=control.preserve_corners,
+            progress=progress,
+        )
+    except subdivision.MeshError as error:
+        assert isinstance(obj.data, bpy.types.Mesh)
+        selected = select_fault(context, obj.data, control.sources, np.array(error.vertices, int).reshape(-1))
+        raise ValueError(f"{obj.name}: {error}{'; the place is selected in the mesh' * selected}") from None
+    materials = Materials(control.slots, control.face_slots[conversion.faces])
+    names, uvs = materials.names(), control.corner_uvs
+    texture = None if uvs is None else subdivision.texture_for(conversion, control.faces, uvs)
+    surface = labelled(conversion.surface, (), names, texture)
+    surface.warnings = (*control.warnings, *(f"{obj.name}: {warning}" for warning in conversion.surface.warnings))
+    digest = checksum(np.frombuffer("\n".join(names).encode(), np.uint8))
+    record = replace(record, deviation=float(conversion.deviation * scale.max()), materials=digest)
+    return Converted(surface, record, materials, control.uv_map)
+
+
+def _size(control: ControlMesh, scale: Array) -> float:
+    """The diagonal of the faces, less if the object's scale is uneven, so that the tolerance holds in the world too."""
+    extent = np.ptp(np.nan_to_num(control.vertices[np.concatenate(control.faces)]), axis=0)
+    return float(np.linalg.norm(extent * (scale / scale.max() if scale.any() else 1)))
