@@ -13,7 +13,18 @@ from unicodedata import normalize
 from ..core.geometry import Surface
 from ..core.meshing import RELATIVE_TOLERANCE, Mesh, tessellate
 from ..core.texturing import Atlas
-from ..formats import CAD_WRITERS, MESH_WRITERS, WRITERS, counted, format_for, read, read_subdivided, write, write_cad, write_mesh
+from ..formats import (
+    CAD_WRITERS,
+    MESH_WRITERS,
+    WRITERS,
+    counted,
+    format_for,
+    read,
+    read_subdivided,
+    write,
+    write_cad,
+    write_mesh,
+)
 from ..formats.cad import UNITS
 from ..formats.meshes import Contents
 from ..formats.text import stem_of

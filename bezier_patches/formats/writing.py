@@ -93,7 +93,13 @@ def write(
 
 
 def write_cad(
-    surface: Surface, path: FilePath, format: str, unit: str, name: str | None, merge_distance: float, pack: bool = False
+    surface: Surface,
+    path: FilePath,
+    format: str,
+    unit: str,
+    name: str | None,
+    merge_distance: float,
+    pack: bool = False,
 ) -> str | None:
     """Gives what the user has to be told of the file, if anything."""
     if unit not in UNITS:

@@ -10,4 +10,15 @@ from .gathering import gather
 from .mesh_objects import is_smoothed
 from .on_screen import OnScreen
 
-__all__ = ["OnScreen", "from_curves", "from_mesh", "gather", "is_curve", "is_smoothed", "patches_of", "remaking", "splines", "studio"]
+__all__ = [
+    "OnScreen",
+    "from_curves",
+    "from_mesh",
+    "gather",
+    "is_curve",
+    "is_smoothed",
+    "patches_of",
+    "remaking",
+    "splines",
+    "studio",
+]

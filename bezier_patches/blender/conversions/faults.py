@@ -15,12 +15,19 @@ def select_fault(context: bpy.types.Context, mesh: bpy.types.Mesh, sources: Arra
     """Select only what these vertices of a `ControlMesh` came from, and say whether that could be done."""
     if mesh.library or mesh.override_library or not len(vertices) or not mesh.vertices:
         return False
-    chosen = np.zeros(len(mesh.vertices), bool)
-    chosen[_originals(attributes.read_rows(mesh, "position"), sources, vertices)] = True
+    positions = _positions(mesh)
+    chosen = np.zeros(len(positions), bool)
+    chosen[_originals(positions, sources, vertices)] = True
     assert context.tool_settings is not None
     context.tool_settings.mesh_select_mode = (True, False, False)  # The other modes would drop a lone vertex.
     (_select_in_edit_mode if mesh.is_editmode else _select)(mesh, chosen)
     return True
+
+
+def _positions(mesh: bpy.types.Mesh) -> Array:
+    if mesh.is_editmode:
+        return np.array([vertex.co[:] for vertex in bmesh.from_edit_mesh(mesh).verts], np.float32)
+    return attributes.read_rows(mesh, "position")
 
 
 def _originals(positions: Array, sources: Array, vertices: Array) -> Array:

@@ -91,7 +91,9 @@ class EXPORT_MESH_OT_bezier_patches(OnPatches, bpy.types.Operator):
         description="Write world coordinates. STEP, IGES and objects whose transforms differ are always written so",
     )
     use_selection: BoolProperty(
-        name="All Selected", description="Also write the other selected objects that have patches or a Subdivision Surface modifier", default=True
+        name="All Selected",
+        description="Also write the other selected objects that have patches or a Subdivision Surface modifier",
+        default=True,
     )
     pack: BoolProperty(
         name="Pack Faces",

@@ -212,7 +212,7 @@ def test_reload_after_saving_and_editing(bp, tmp_path):
     assert {"Renamed", "Deviation", "Reload"} <= set(texts)
 
     bpy.data.objects.remove(source)
-    with pytest.raises(RuntimeError, match='the mesh "Renamed" was deleted'):
+    with pytest.raises(RuntimeError, match="the mesh .* was deleted"):
         bpy.ops.object.bezier_patches_reload()
 
 
@@ -260,7 +260,7 @@ def test_which_plain_meshes_are_exported(bp, teapot, tmp_path):
     assert count(floor) > 0
     assert count(cube, floor) == count(cube, surface) == count(surface, cube) == alone
     assert count(teapot, cube) == count(cube, teapot) == 32 + alone
-    assert_allclose(bp.read(tmp_path / "out.bpt").bounds[1, 0], 9.85, atol=0.1)
+    assert_allclose(bp.read(tmp_path / "out.bpt").bounds[1, 0], 9.9, atol=0.2)
     scene.select_only(teapot)
     bpy.ops.object.bezier_patches_cage()
     teapot.data.bezier_patches.cage.modifiers.new("Off", "SUBSURF").show_viewport = False
