@@ -64,7 +64,7 @@ def convert(
         )
     except subdivision.MeshError as error:
         assert isinstance(obj.data, bpy.types.Mesh)
-        selected = select_fault(context, obj.data, control.sources, np.array(error.vertices, int).reshape(-1))
+        selected = select_fault(context, obj.data, control.sources, np.ravel(error.vertices))
         raise ValueError(f"{obj.name}: {error}{'; the place is selected in the mesh' * selected}") from None
     materials = Materials(control.slots, control.face_slots[conversion.faces])
     names, uvs = materials.names(), control.corner_uvs

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import NamedTuple
 
 import bpy
@@ -64,13 +65,13 @@ def control_mesh_of(context: bpy.types.Context, obj: bpy.types.Object) -> Contro
         face_slots = attributes.read(mesh, "material_index")
         return ControlMesh(
             vertices,
-            [corners[start:stop] for start, stop in zip(starts, starts[1:], strict=False)],
+            [corners[start:stop] for start, stop in pairwise(starts)],
             *_creases(mesh, modifier),
             preserve_corners=modifier is not None and modifier.boundary_smooth == "PRESERVE_CORNERS",
             uv_map=uv_map,
             corner_uvs=attributes.read_rows(mesh, uv_map).astype(np.float64) if uv_map else None,
             smooth_uvs=modifier is None or (is_smoothed(obj) and modifier.uv_smooth != "NONE"),
-            slots=[slot.material and slot.material.original for slot in evaluated.material_slots],  # type: ignore[misc]
+            slots=[slot.material and slot.material.original for slot in evaluated.material_slots],
             face_slots=np.zeros(len(mesh.polygons), np.int32) if face_slots is None else face_slots,
             sources=attributes.read_rows(mesh, _SOURCE if _SOURCE in mesh.attributes else "position"),
             warnings=_left_out(obj, place),

@@ -97,7 +97,7 @@ class EXPORT_MESH_OT_bezier_patches(OnPatches, bpy.types.Operator):
     )
     pack: BoolProperty(
         name="Pack Faces",
-        description="In STEP and IGES, make one face of each rectangular run of patches. On by default for a plain mesh",
+        description="In STEP and IGES, make one face of each rectangular run of patches. The default for a plain mesh",
         options={"SKIP_SAVE"},
     )
     relative_tolerance: tolerance_property()

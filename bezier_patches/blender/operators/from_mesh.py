@@ -29,7 +29,7 @@ def tolerance_property() -> Any:
         soft_min=1e-4,
         soft_max=0.01,
         max=1,
-        step=0.01,
+        step=1,
         precision=5,
     )
 
