@@ -19,7 +19,7 @@ import numpy as np
 from ..core import MAX_COORDINATE
 from ..core.geometry import Surface
 from ..core.topology import MERGE_DISTANCE
-from .cad import UNITS, Brep, Document, TooLarge, brep_of, caution, objection, write_iges, write_step
+from .cad import UNITS, Brep, Document, TooLarge, brep_of, caution, objection, packed, write_iges, write_step
 from .errors import FilePath, PatchFileError
 from .text import stem_of
 from .writers import bpt, geomview, newell, obj
@@ -108,6 +108,8 @@ def write_cad(
     brep = brep_of(surface, merge_distance)
     if not brep.shells:
         raise PatchFileError(path, None, f"{_title(format)} needs a face, and no patch has any area")
+    if pack:
+        brep = packed(brep, surface)
     file_name = os.path.basename(os.fsdecode(path))
     document = Document(name or stem_of(file_name), file_name, unit, datetime.now(timezone.utc))
     try:
