@@ -73,7 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--subdivide-tolerance",
         type=_positive,
         metavar="SHARE",
-        help="how far the patches may be from its limit surface, of the mesh's size (default: 0.001)",
+        help="how far the patches may be from its limit surface, of that surface's size (default: 0.001)",
     )
     group.add_argument("--preserve-corners", action="store_true", help="keep the corners of open borders sharp")
     group = parser.add_argument_group("tessellation")

@@ -22,22 +22,21 @@ def read_subdivided(
         mesh = polygons.parse(text)
     except Refusal as refusal:
         raise PatchFileError(path, refusal.line, refusal.cause) from None
-    size = float(np.linalg.norm(np.ptp(mesh.vertices[np.concatenate(mesh.faces)], axis=0)))
     try:
         conversion = subdivision.convert(
             mesh.vertices,
             mesh.faces,
             mesh.edge_creases,
             mesh.vertex_creases,
-            (relative_tolerance or 0) * size or None,
             preserve_corners=preserve_corners,
+            relative_tolerance=relative_tolerance or subdivision.RELATIVE_TOLERANCE,
         )
     except subdivision.MeshError as error:
         at_fault = set(np.ravel(error.vertices).tolist())
         nearest = max(range(len(mesh.faces)), key=lambda k: len(at_fault.intersection(mesh.faces[k])))
         raise PatchFileError(path, mesh.lines[nearest] if at_fault else None, str(error)) from None
     groups, materials = ([names[k] for k in conversion.faces.tolist()] for names in (mesh.groups, mesh.materials))
-    texture = None if mesh.corner_uvs is None else subdivision.texture_for(conversion, mesh.faces, mesh.corner_uvs)
+    texture = None if mesh.corner_uvs is None else subdivision.bilinear_texture(conversion, mesh.faces, mesh.corner_uvs)
     surface = labelled(conversion.surface, groups, materials, texture)
     surface.warnings = (*mesh.warnings, *conversion.surface.warnings)
     return surface, conversion.deviation

@@ -26,15 +26,20 @@ def test_labels_negative_indices_and_tags(convert, tmp_path, capsys):
     faces = ["f {}/-4 {}/-3 {}/-2 {}/-1\n".format(*np.subtract(face, 8)) for face in FACES]
     text = POINTS + "vt 0 0\nvt 2 0\nvt 2 1\nvt 0 1\n" + "".join(faces[:5]) + "g lid\nusemtl Red paint\n" + faces[5]
     text += "t crease 3/1/0 0 1 3 10\nt corner 1/1/0 6 2.5\nt interpolateboundary 1/0/0 1\n"
-    assert convert(text, "out.obj", "--subdivide", "--free-form", "--subdivide-tolerance", "0.002") == 0
+    assert convert(text, "out.obj", "--subdivide", "--free-form") == 0
     out, err = capsys.readouterr()
     assert "deviation" in out and not err
     found = bp.read(tmp_path / "out.obj")
-    wanted = bp.from_subdivision(VERTICES, FACES, {(0, 1): 1, (1, 3): 1}, {6: 0.5}, 0.002 * 12**0.5)
+    wanted = bp.from_subdivision(VERTICES, FACES, {(0, 1): 1, (1, 3): 1}, {6: 0.5})
     assert_allclose(*([patch.evaluate(0.3, 0.6) for patch in surface] for surface in (found, wanted)), atol=1e-12)
     assert set(zip(found.groups, found.materials)) == {("", ""), ("lid", "Red paint")}
     assert all(patch.evaluate(0.5, 0.5)[2] > 0.3 for patch, group in zip(found, found.groups) if group)
     assert_allclose(found.texture.bounds, [(0, 0, 0), (2, 1, 0)], atol=0.05)
+
+
+def test_a_tighter_tolerance_is_reached(convert, capsys):
+    assert convert(CUBE, "a.bpt", "--subdivide", "--subdivide-tolerance", "2e-5") == 0
+    assert 0 < float(capsys.readouterr().out.split("deviation ")[1].strip(")\n")) < 6e-5
 
 
 def test_step_is_packed_unless_told_otherwise(convert, tmp_path):

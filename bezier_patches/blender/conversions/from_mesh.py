@@ -58,9 +58,9 @@ def convert(
             control.faces,
             control.edge_creases,
             control.vertex_creases,
-            record.relative_tolerance * _size(control, scale) or None,
             preserve_corners=control.preserve_corners,
             progress=progress,
+            relative_tolerance=record.relative_tolerance * _evenness(control, scale),
         )
     except subdivision.MeshError as error:
         assert isinstance(obj.data, bpy.types.Mesh)
@@ -68,7 +68,7 @@ def convert(
         raise ValueError(f"{obj.name}: {error}{'; the place is selected in the mesh' * selected}") from None
     materials = Materials(control.slots, control.face_slots[conversion.faces])
     names, uvs = materials.names(), control.corner_uvs
-    texture = None if uvs is None else subdivision.texture_for(conversion, control.faces, uvs)
+    texture = None if uvs is None else subdivision.bilinear_texture(conversion, control.faces, uvs)
     surface = labelled(conversion.surface, (), names, texture)
     surface.warnings = (*control.warnings, *(f"{obj.name}: {warning}" for warning in conversion.surface.warnings))
     digest = checksum(np.frombuffer("\n".join(names).encode(), np.uint8))
@@ -76,7 +76,8 @@ def convert(
     return Converted(surface, record, materials, control.uv_map)
 
 
-def _size(control: ControlMesh, scale: Array) -> float:
-    """The diagonal of the faces, less if the object's scale is uneven, so that the tolerance holds in the world too."""
+def _evenness(control: ControlMesh, scale: Array) -> float:
+    """What the tolerance must shrink by to hold in the world too, which is 1 unless the object's scale is uneven."""
     extent = np.ptp(np.nan_to_num(control.vertices[np.concatenate(control.faces)]), axis=0)
-    return float(np.linalg.norm(extent * (scale / scale.max() if scale.any() else 1)))
+    scaled = np.linalg.norm(extent * scale)
+    return float(scaled / scale.max() / np.linalg.norm(extent)) if 0 < scaled < np.inf else 1.0

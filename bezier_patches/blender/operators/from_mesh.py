@@ -23,7 +23,7 @@ _CONVERTING = 0.6
 def tolerance_property() -> Any:
     return FloatProperty(
         name="Tolerance",
-        description="How far the patches may be from a mesh's subdivision surface, as a share of the mesh's diagonal",
+        description="How far the patches may be from a mesh's subdivision surface, as a share of its diagonal",
         default=0.001,
         min=1e-6,
         soft_min=1e-4,

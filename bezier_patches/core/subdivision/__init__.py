@@ -6,7 +6,8 @@ them if there is none. A cell whose corners are all regular is exactly a bicubic
 are its cap, and the edges that leave the vertex are its spokes. Caps are fitted with biquintics, or subdivided again.
 """
 
+from .bilinear import bilinear_texture
 from .control_mesh import MeshError
-from .conversion import Conversion, convert, from_subdivision
+from .conversion import RELATIVE_TOLERANCE, Conversion, convert, from_subdivision
 
-__all__ = ["Conversion", "MeshError", "convert", "from_subdivision"]
+__all__ = ["Conversion", "MeshError", "RELATIVE_TOLERANCE", "bilinear_texture", "convert", "from_subdivision"]

@@ -80,15 +80,16 @@ def convert(
     *,
     preserve_corners: bool = False,
     progress: Callable[[float], None] | None = None,
+    relative_tolerance: float = RELATIVE_TOLERANCE,
 ) -> Conversion:
-    """`from_subdivision`, with the place in the mesh of each patch."""
+    """`from_subdivision`, with the place in the mesh of each patch. A `tolerance` overrides the relative one."""
     _check_options(tolerance, preserve_corners, progress)
     first = first_level(vertices, faces, edge_creases, vertex_creases, preserve_corners)
     centre = first.points[first.vertex].mean(axis=0)
     # The fits are more accurate about the origin.
     first.points = first.points - centre
     diagonal = _limit_diagonal(first)
-    descent = _Descent(first, RELATIVE_TOLERANCE * diagonal if tolerance is None else float(tolerance), progress)
+    descent = _Descent(first, relative_tolerance * diagonal if tolerance is None else float(tolerance), progress)
     descent.run()
     conversion = _assembled(first, descent.pieces, descent.deviation, centre)
     if descent.deviation > descent.tolerance:
