@@ -87,8 +87,8 @@ def test_it_takes_what_enters_the_modifier_and_changes_nothing(capfd):
 def test_creases(use_creases):
     source = add("cube", "SUBSURF")
     edit(source.data, crease)
-    source.modifiers[0].use_creases = use_creases
-    assert_follows(convert(source), source)
+    source.modifiers[0].use_creases, source.modifiers[0].levels = use_creases, 6
+    assert_follows(convert(source, resolution=16), source)
 
 
 @pytest.mark.parametrize("boundary", ["ALL", "PRESERVE_CORNERS"])
@@ -136,19 +136,14 @@ def test_under_a_sheared_mirror_and_far_from_the_origin(far):
 def test_a_refusal_selects_the_place(mode, modifiers):
     source = add("cube", *modifiers, "SUBSURF")
     source.data.transform(Matrix.Translation((2, 0, 0)))
-
-    def add_fin(bm):
-        ends = [*next(iter(bm.edges)).verts]
-        bm.faces.new([*ends, bm.verts.new((5, 5, 5))])
-
-    edit(source.data, add_fin)
-    ends, before = set(source.data.edges[0].vertices), contents()
+    source.data.vertices[5].co.z = np.nan
+    before = contents()
     bpy.ops.object.mode_set(mode=mode)
     with pytest.raises(RuntimeError, match="Cube: .* selected"):
         bpy.ops.object.bezier_patches_from_mesh()
     assert (source.mode, contents()) == (mode, before)
     bpy.ops.object.mode_set(mode="OBJECT")
-    assert {vertex.index for vertex in source.data.vertices if vertex.select} == ends
+    assert {vertex.index for vertex in source.data.vertices if vertex.select} == {5}
 
 
 def test_a_mesh_without_faces_is_refused():
