@@ -32,7 +32,12 @@ def read_mesh(path):
                 edge_creases.update(dict.fromkeys(zip(at, at[1:]), crease))
             else:
                 vertex_creases.update(dict.fromkeys(at, crease))
-    return {"vertices": np.array(vertices), "faces": faces, "edge_creases": edge_creases, "vertex_creases": vertex_creases}
+    return {
+        "vertices": np.array(vertices),
+        "faces": faces,
+        "edge_creases": edge_creases,
+        "vertex_creases": vertex_creases,
+    }
 
 
 def cube(**more):

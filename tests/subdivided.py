@@ -31,7 +31,9 @@ def locate(conversion, faces, corners, uv):
     keys, wanted = (f * 4096 + c for f, c in ((conversion.faces, conversion.corners), (faces, corners)))
     patches, (low, high) = np.searchsorted(keys, wanted), conversion.rectangles.swapaxes(0, 1)
     looking = np.arange(len(uv))
-    while len(looking := looking[((uv[looking] < low[patches[looking]]) | (uv[looking] > high[patches[looking]])).any(1)]):
+    while len(
+        looking := looking[((uv[looking] < low[patches[looking]]) | (uv[looking] > high[patches[looking]])).any(1)]
+    ):
         patches[looking] += 1
     assert (keys[patches] == wanted).all()
     return patches, (uv - low[patches]) / (high - low)[patches]

@@ -36,7 +36,9 @@ def read_subdivided(
         nearest = max(range(len(mesh.faces)), key=lambda k: len(at_fault.intersection(mesh.faces[k])))
         raise PatchFileError(path, mesh.lines[nearest] if at_fault else None, str(error)) from None
     groups, materials = ([names[k] for k in conversion.faces.tolist()] for names in (mesh.groups, mesh.materials))
-    texture = None if mesh.corner_uvs is None else subdivision.bilinear_texture(conversion, mesh.faces, mesh.corner_uvs)
+    texture = None
+    if (uvs := mesh.corner_uvs) is not None:
+        texture = subdivision.smooth_texture(conversion, mesh.faces, uvs, mesh.edge_creases, mesh.vertex_creases)
     surface = labelled(conversion.surface, groups, materials, texture)
     surface.warnings = (*mesh.warnings, *conversion.surface.warnings)
     return surface, conversion.deviation

@@ -67,13 +67,21 @@ def convert(
         selected = select_fault(context, obj.data, control.sources, np.ravel(error.vertices))
         raise ValueError(f"{obj.name}: {error}{'; the place is selected in the mesh' * selected}") from None
     materials = Materials(control.slots, control.face_slots[conversion.faces])
-    names, uvs = materials.names(), control.corner_uvs
-    texture = None if uvs is None else subdivision.bilinear_texture(conversion, control.faces, uvs)
-    surface = labelled(conversion.surface, (), names, texture)
+    names = materials.names()
+    surface = labelled(conversion.surface, (), names, _texture(conversion, control))
     surface.warnings = (*control.warnings, *(f"{obj.name}: {warning}" for warning in conversion.surface.warnings))
     digest = checksum(np.frombuffer("\n".join(names).encode(), np.uint8))
     record = replace(record, deviation=float(conversion.deviation * scale.max()), materials=digest)
     return Converted(surface, record, materials, control.uv_map)
+
+
+def _texture(conversion: subdivision.Conversion, control: ControlMesh) -> Surface | None:
+    if control.corner_uvs is None:
+        return None
+    uvs = np.nan_to_num(control.corner_uvs, posinf=0, neginf=0)
+    if not control.smooth_uvs:
+        return subdivision.bilinear_texture(conversion, control.faces, uvs)
+    return subdivision.smooth_texture(conversion, control.faces, uvs, control.edge_creases, control.vertex_creases)
 
 
 def _evenness(control: ControlMesh, scale: Array) -> float:

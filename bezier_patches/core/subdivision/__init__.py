@@ -6,8 +6,16 @@ them if there is none. A cell whose corners are all regular is exactly a bicubic
 are its cap, and the edges that leave the vertex are its spokes. Caps are fitted with biquintics, or subdivided again.
 """
 
-from .bilinear import bilinear_texture
 from .control_mesh import MeshError
 from .conversion import RELATIVE_TOLERANCE, Conversion, convert, from_subdivision
+from .uv_maps import bilinear_texture, smooth_texture
 
-__all__ = ["Conversion", "MeshError", "RELATIVE_TOLERANCE", "bilinear_texture", "convert", "from_subdivision"]
+__all__ = [
+    "RELATIVE_TOLERANCE",
+    "Conversion",
+    "MeshError",
+    "bilinear_texture",
+    "convert",
+    "from_subdivision",
+    "smooth_texture",
+]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, blocks, equal_keys
+from ..arrays import Array, equal_keys
 from ..checks import WrongType, check_flags, check_numbers
 from ..geometry import Group, Surface, from_groups
 from ..limits import MAX_PATCHES

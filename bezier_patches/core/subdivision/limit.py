@@ -9,7 +9,7 @@ from ..geometry import basis
 from .corners import Kind, classify
 from .exact import bicubics
 from .level import Level
-from .refining import SQUARE, Cells, refined, finer_points
+from .refining import SQUARE, Cells, finer_points, refined
 
 #: The u and v of the samples, which crowd towards the corners, where the limit surface is least like a polynomial
 PARAMETERS = np.array([0, 1, 2, 4, 6, 8, 10, 12, 14, 15, 16]) / 16

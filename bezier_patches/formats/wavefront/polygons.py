@@ -30,8 +30,8 @@ class Polygons(NamedTuple):
     vertices: Array  # (V, 3)
     #: Vertices are counted from 0.
     faces: list[list[int]]
-    edge_creases: dict[tuple[int, int], float]
-    vertex_creases: dict[int, float]
+    edge_creases: Array  # (K, 3): two vertices and a crease
+    vertex_creases: Array  # (V,)
     corner_uvs: Array | None  # (C, 2)
     #: For each face
     lines: list[int]
@@ -102,12 +102,12 @@ def _corner_uvs(faces: list[_Face], table: Array, skipped: dict[str, list[int]])
 
 def _creases(
     tags: list[Statement], faces: list[_Face], count: int, skipped: dict[str, list[int]]
-) -> tuple[dict[tuple[int, int], float], dict[int, float]]:
+) -> tuple[Array, Array]:
     """A crease runs along a chain of vertices. It has one sharpness, or one for each edge, as corners do."""
     tags = [tag for tag in tags if b"".join(tag.fields[:1]).lower() in _TAGS]
     sides = (zip(face.points, face.points[1:] + face.points[:1], strict=True) for face in faces if tags)
     edges = {(min(side) - 1, max(side) - 1) for side in chain.from_iterable(sides)}
-    on_edges, on_vertices = {}, {}
+    on_edges, on_vertices = {}, np.zeros(count)
     for tag in tags:
         width = _TAGS[tag.fields[0].lower()]
         vertices, creases = _tag(tag, width, count)
@@ -118,7 +118,7 @@ def _creases(
                 on_edges[edge] = crease
             else:
                 skipped["creases between vertices that share no edge"].append(tag.line)
-    return on_edges, on_vertices
+    return np.array([(*edge, crease) for edge, crease in on_edges.items()]).reshape(-1, 3), on_vertices
 
 
 def _tag(tag: Statement, width: int, count: int) -> tuple[list[int], list[float]]:

@@ -182,6 +182,29 @@ def test_materials_and_uvs_come_along_and_outlast_a_new_resolution(uv_smooth):
     assert max(np.linalg.norm(theirs - corner, axis=1).min() for corner in ours[::5]) < 0.05
 
 
+def test_smooth_uvs_are_those_of_the_modifier():
+    source = add("monkey", "SUBSURF")
+    source.modifiers[0].levels = 2
+    mesh = convert(source, resolution=4).data
+    shown = source.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    (ours, our_uvs), (theirs, their_uvs) = (
+        (scene.positions(it)[scene.values(it.loops, "vertex_index", dtype=int)], scene.uvs_of(it))
+        for it in (mesh, shown)
+    )
+    errors = [
+        np.linalg.norm(our_uvs[same] - uv, axis=1).min()
+        for point, uv in zip(theirs[::211], their_uvs[::211])
+        if (same := np.abs(ours - point).max(axis=1) < 1e-4).any()
+    ]
+    assert len(errors) > 50 and np.median(errors) < 1e-5 and max(errors) < 0.002
+
+
+def test_a_uv_map_at_one_point_is_kept():
+    source = add()
+    scene.set_uvs(source.data, np.full((24, 2), 0.25))
+    assert_allclose(scene.uvs_of(convert(source).data), 0.25, 1e-6)
+
+
 def test_reload_after_saving_and_editing(bp, tmp_path):
     source = add("cube", "SUBSURF")
     convert(source).data.materials.append(bpy.data.materials.new("Mine"))
