@@ -81,7 +81,7 @@ def _texture(conversion: subdivision.Conversion, control: ControlMesh) -> Surfac
     uvs = np.nan_to_num(control.corner_uvs, posinf=0, neginf=0)
     if not control.smooth_uvs:
         return subdivision.bilinear_texture(conversion, control.faces, uvs)
-    return subdivision.smooth_texture(conversion, control.faces, uvs, control.edge_creases, control.vertex_creases)
+    return subdivision.texture_for(conversion, control.faces, uvs)
 
 
 def _evenness(control: ControlMesh, scale: Array) -> float:

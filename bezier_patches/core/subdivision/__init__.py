@@ -6,9 +6,10 @@ them if there is none. A cell whose corners are all regular is exactly a bicubic
 are its cap, and the edges that leave the vertex are its spokes. Caps are fitted with biquintics, or subdivided again.
 """
 
+from .bilinear import bilinear_texture
 from .control_mesh import MeshError
 from .conversion import RELATIVE_TOLERANCE, Conversion, convert, from_subdivision
-from .uv_maps import bilinear_texture, smooth_texture
+from .texture import texture_for
 
 __all__ = [
     "RELATIVE_TOLERANCE",
@@ -17,5 +18,5 @@ __all__ = [
     "bilinear_texture",
     "convert",
     "from_subdivision",
-    "smooth_texture",
+    "texture_for",
 ]
