@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import importlib
 import tracemalloc
 from functools import partial
+from typing import Any
 
-import bpy
 import numpy as np
 
 import bezier_patches as bp
@@ -13,6 +14,8 @@ from bezier_patches.core import Array
 from tests.control_meshes import PUBLISHED, read_mesh
 
 from .timing import COMPARISON, Work, compare, header, medians, row
+
+bpy: Any = importlib.import_module("bpy")
 
 
 def beside_blender() -> None:

@@ -97,7 +97,7 @@ def _check_faces(points: Array, corners: Array, sizes: Array) -> None:
     if (repeated := recurs(row_keys(face, corners))).any():
         k = int(np.argmax(repeated))
         raise MeshError(f"face {face[k]} uses vertex {corners[k]} twice", corners[face == face[k]])
-    if len(wrong := corners[~(np.abs(points) <= MAX_COORDINATE).all(axis=1)[corners]]):
+    if len(wrong := corners[~(np.abs(points).max(axis=1)[corners] <= MAX_COORDINATE)]):
         raise MeshError(f"expected finite coordinates at vertex {wrong[0]}, found {points[wrong[0]].tolist()}", wrong)
 
 

@@ -58,6 +58,7 @@ class View(NamedTuple):
     shown: np.ndarray
     control: np.ndarray
     patches: int
+    nets: list
 
 
 def tolerance_for(points):
@@ -159,7 +160,7 @@ class Session(RuleBasedStateMachine):
             there = (distances(corners, points) < tolerance_for(points)).reshape(-1, 4)
             assert there.any(axis=1).all(), f"{obj.name} exports a patch that it does not show"
         self.check_layers(obj)
-        return View(screen, control_points(nets), len(nets))
+        return View(screen, control_points(nets), len(nets), nets)
 
     def check_layers(self, obj):
         mesh = obj.data
@@ -173,8 +174,12 @@ class Session(RuleBasedStateMachine):
     def assert_regrouped(self, before, old, new):
         """The surfaces named `new` have between them the patches that those named `old` had."""
         groups = [self.views[name] for name in new], [before[name] for name in old]
-        assert_same(*(np.concatenate([view.control for view in views]) for views in groups))
-        # A patch that repeats another has no faces, and may be dropped.
+        now, then = (np.concatenate([view.control for view in views]) for views in groups)
+        assert_among(now, then)
+        # A patch that repeats another, even at another degree, has no faces and may be dropped.
+        if distances(then, now).max() > tolerance_for(then):
+            kept, old = ([net for view in views for net in view.nets] for views in groups)
+            assert distance_from(kept, lattice(old, 3), 3) <= tolerance_for(then)
         assert sum(view.patches for view in groups[0]) <= sum(view.patches for view in groups[1])
 
     # Choosing and preparing
@@ -375,8 +380,7 @@ class Session(RuleBasedStateMachine):
         elif tool in ("extend", "fill"):
             assert_among(old.control, new.control)
         elif not any(each.type == "WAVE" for each in net.modifiers):  # which moves each point by where it is
-            nets = tools.exported_nets(self.bp, self.folder, obj, apply_transform=True)
-            assert distance_from(nets, old.shown, 12) <= tolerance_for(old.shown)
+            assert distance_from(new.nets, old.shown, 12) <= tolerance_for(old.shown)
 
     @rule(pick=PICKS)
     def remove_net(self, pick):
