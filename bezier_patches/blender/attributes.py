@@ -111,7 +111,7 @@ def read_marks(mesh: bpy.types.Mesh) -> Iterator[tuple[str, str, str, Array]]:
             continue
         if (freestyle or not name.startswith("freestyle")) and (values := read_rows(mesh, name)).any():
             yield name, _ON_ELEMENTS[name][2], _DOMAINS[_ON_ELEMENTS[name][0]], values
-    if _VERSION < (4, 0) and (creases := read(mesh, "crease_vert")) is not None:
+    if _VERSION < (4, 0) and (creases := read(mesh, "crease_vert")) is not None and creases.any():
         yield "crease_vert", "FLOAT", "POINT", creases
 
 
@@ -122,7 +122,7 @@ def write(mesh: bpy.types.Mesh, name: str, values: Array, kind: str | None = Non
             collection, field, _ = _ON_ELEMENTS[name]
             setattr(getattr(mesh, collection)[0], field, values.dtype.type(1).item())
     elif name == "crease_vert" and _VERSION < (4, 0):
-        _older(mesh).vertex_creases.new()
+        pass  # Only a BMesh can make that layer, so the mesh must have it already.
     elif kind == "UV" and not _ALL_ATTRIBUTES:
         mesh.uv_layers.new(name=name, do_init=False)
     elif kind:

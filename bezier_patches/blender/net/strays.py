@@ -47,7 +47,8 @@ def _take_out(host: bpy.types.Object, theirs: Array, guests: list[bpy.types.Obje
         bmesh.ops.delete(
             bm, geom=[vertex for vertex, gone in zip(bm.verts, theirs, strict=True) if gone], context="VERTS"
         )
-    for name in names:
+    creases = attributes.read(data, "crease_vert")  # which mark a cage's corners
+    for name in names + ["crease_vert"] * (creases is not None and not creases.any()):
         attributes.remove(data, name)
     keys, used = list(read_keys(data)), {it.group for vertex in data.vertices for it in vertex.groups}
     brought = {key.name for guest in guests for key in read_keys(faces.data_of(guest))}

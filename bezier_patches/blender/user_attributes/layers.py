@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 
 from ...core import Array
-from .. import attributes
+from .. import attributes, compat
 from ..stored import baked_names, settings_of
 from . import stamps
 
@@ -103,17 +103,20 @@ def _read_weights(mesh: bpy.types.Mesh) -> Iterator[Layer]:
 
 
 def start_anew(mesh: bpy.types.Mesh, vertex_count: int, layers: list[Layer]) -> None:
-    """Leave the mesh with nothing, or if it has weights or shape keys with that many vertices, and their weights.
+    """Leave the mesh with nothing, or if it has weights, creases or keys with that many vertices, and their weights.
 
     Not `clear_geometry`, which throws away the mesh's keyframes and drivers. Only a BMesh resizes shape keys.
     """
     bm = bmesh.new()
     try:
         groups = [layer for layer in layers if layer.kind == WEIGHTS]
-        if groups or mesh.shape_keys:
+        creased = any(layer.name == "crease_vert" for layer in layers)
+        if groups or creased or mesh.shape_keys:
             with attributes.scratch_mesh() as points:
                 points.vertices.add(vertex_count)
                 bm.from_mesh(points)
+        if creased:
+            compat.vertex_creases(bm)
         if groups:
             deform = bm.verts.layers.deform.verify()
             members = [vertex[deform] for vertex in bm.verts]

@@ -246,3 +246,16 @@ def test_reload_keeps_the_work_if_the_patches_correspond_and_asks_if_not(bp, tmp
         bpy.ops.object.bezier_patches_reload()
     bpy.ops.object.bezier_patches_reload(force=True)
     assert ("Height" in obj.data.attributes, obj.data.shape_keys) == (False, None)
+
+
+def test_a_vertex_crease_follows_a_rebuild(bp, teapot):
+    compat, mesh, bm = scene.module(bp, "blender.compat"), teapot.data, bmesh.new()
+    bm.from_mesh(mesh)
+    layer = compat.vertex_creases(bm)
+    max(bm.verts, key=lambda vertex: vertex.co.z)[layer] = 1
+    bm.to_mesh(mesh)
+    mesh.bezier_patches.resolution = 4
+    bm.clear()
+    bm.from_mesh(mesh)
+    layer = compat.vertex_creases(bm)
+    assert ([vertex.co.z for vertex in bm.verts if vertex[layer]], len(bm.faces)) == ([pytest.approx(3.15)], 512)
