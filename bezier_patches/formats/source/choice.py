@@ -1,108 +1,36 @@
-"""Which of a program's literals are the model: indices with their vertices, or whole patches."""
+"""Which of a program's literals are the model: indices with their vertices, whole patches, or one net."""
 
 from __future__ import annotations
 
-from contextlib import suppress
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core import Array
-from ..errors import Refusal, counted, expected
+from ...core import MAX_DEGREE, Array
+from ..errors import counted, expected
 from ..parsed import check_patch_count, index_base, look_up
-from ..text import Table, Text
-from .literal import Literal, stacked
-from .tokens import plain
+from ..text import Text
+from .candidate import Candidate
+from .literal import LARGEST_ROW, Literal, stacked
+from .nets import Net, Program, patches_meet
 
 #: Only so many of the largest literals are paired, each with each.
 _MOST_CANDIDATES = 200
-_WHOLE_PATCH = ((16, 3), (4, 4, 3), (4, 12), (16, 4), (4, 4, 4))
-
-
-class Candidate:
-    """A literal, and what it could be. Its numbers are converted only when its shape cannot tell."""
-
-    def __init__(self, literal: Literal, text: Text) -> None:
-        self.literal, self.shape, self.size, self._text = literal, literal.shape, literal.size, text
-        self.line = text.line_at(literal.start)
-
-    @cached_property
-    def _fields(self) -> bytes:
-        return plain(b" ".join(piece for _, piece in self.literal.pieces))
-
-    def line_of(self, index: int) -> int:
-        """The line of one of its numbers."""
-        for start, piece in self.literal.pieces:
-            numbers = plain(piece)
-            count = len(numbers.split())
-            if index < count:
-                return Table(numbers, self._text.line_at(start)).line_of(index)
-            index -= count
-        return self.line
-
-    @cached_property
-    def _values(self) -> Array | None:
-        with suppress(Refusal):
-            return None if self.literal.flaw else Table(self._fields, 1).values
-        return None
-
-    @property
-    def values(self) -> Array:
-        """Flat. Refuses a table with a flaw."""
-        if flaw := self.literal.flaw:
-            raise expected(self._text.line_at(flaw.offset), flaw.wanted, flaw.found)
-        if self._values is not None:
-            return self._values
-        # Piece by piece is slower, but knows the line.
-        return np.concatenate([Table(plain(p), self._text.line_at(start)).values for start, p in self.literal.pieces])
-
-    @property
-    def has_rows_of_16(self) -> bool:
-        return len(self.shape) > 1 and (self.shape[-1] == 16 or self.shape[1:] == (4, 4))
-
-    @cached_property
-    def highest_index(self) -> float | None:
-        """None unless it looks like indices; infinite if it does but has a flaw. A few slips do not disguise it."""
-        if self.size % 16 or not (len(self.shape) == 1 or self.shape[-1] in (4, 16)):
-            return None
-        if 20 * sum(piece.count(b".") + piece.count(b"-") for _, piece in self.literal.pieces) > self.size:
-            return None
-        check_patch_count(self.size // 16, self.line)
-        if self._values is None:
-            return np.inf if self.has_rows_of_16 else None
-        return float(self._values.max()) if len(np.unique(self._values[:4096])) >= 4 else None
-
-    @cached_property
-    def width(self) -> int:
-        """How many numbers a point has, or 0 if these are no points."""
-        last = self.shape[-1]
-        if len(self.shape) > 1:
-            return {3: 3, 4: 4, 12: 3, 48: 3}.get(last, 0)
-        if last >= 32 and last % 4 == 0 and self._is_padded():
-            return 4
-        return 0 if last % 3 else 3
-
-    def _is_padded(self) -> bool:
-        return self._values is not None and any((self._values[3::4] == padding).all() for padding in (0, 1))
-
-    @property
-    def holds_whole_patches(self) -> bool:
-        nested = self.shape[1:] == (48,) or any(self.shape[-len(shape) :] == shape for shape in _WHOLE_PATCH)
-        return nested and len(self.shape) > 2 - (self.size > 64) and (self.width == 3 or self._is_padded())
-
-    def points(self) -> Array:
-        """(V, 3)"""
-        points = self.values.reshape(-1, self.width)
-        if self.width == 4 and (odd := points[:, 3] != points[0, 3]).any():
-            wanted = "a fourth component that is the same in all points, as padding is"
-            raise expected(self.line_of(4 * int(odd.argmax())), wanted, "what may be weights")
-        return points[:, :3]
 
 
 class Model(NamedTuple):
     indices: Candidate | None
     vertices: Candidate
+    #: None if the vertices are simply sixteen to a patch, or indexed
+    net: Net | None = None
+
+    @property
+    def tables(self) -> list[Candidate]:
+        return [self.indices, self.vertices] if self.indices else [self.vertices]
+
+    @property
+    def degrees(self) -> tuple[int, int]:
+        return (self.net.grid.columns - 1, self.net.grid.rows - 1) if self.net else (3, 3)
 
     @property
     def patches(self) -> Candidate:
@@ -110,10 +38,15 @@ class Model(NamedTuple):
         return self.indices or self.vertices
 
     def line_of(self, patch: int) -> int:
+        if self.net:
+            return self.vertices.line_of(patch * self.net.grid.size)
         return self.patches.line_of(16 * patch * (1 if self.indices else self.vertices.width))
 
     def nets(self) -> Array:
-        """(P, 16, 3)"""
+        """(P, points, 3 or 4)"""
+        if self.net:
+            check_patch_count(self.vertices.size // self.net.grid.size, self.vertices.line)
+            return self.net.points()
         if self.indices is None:
             check_patch_count(self.vertices.size // (16 * self.vertices.width), self.vertices.line)
             return self.vertices.points().reshape(-1, 16, 3)
@@ -125,15 +58,25 @@ class Model(NamedTuple):
 
 def choose(literals: list[Literal], text: Text) -> tuple[Model, list[str]]:
     """The first model, and warnings of what else the file may hold."""
-    literals, warnings = _join_single_patches(literals)
+    program = Program(text)
+    literals, warnings = _join_single_patches(literals, program)
     largest = sorted(literals, key=lambda literal: -literal.size)[:_MOST_CANDIDATES]
     tables = [Candidate(literal, text) for literal in sorted(largest, key=lambda literal: literal.start)]
-    indices = [table for table in tables if table.highest_index is not None]
-    models = _indexed_models(indices, tables)
-    used = {table for model in models for table in model}
-    models += [Model(None, table) for table in tables if table not in used and table.holds_whole_patches]
-    models = models or [_last_resort(indices, tables)]
-    used = {table for model in models for table in model}
+    attributes = {table for table in tables if program.is_attribute(table.literal)}
+    # What an evaluator is given is no half of an indexed model.
+    free = [table for table in tables if not program.calls_of(table.literal)]
+    indices = [table for table in free if table.highest_index is not None]
+    models = _indexed_models(indices, free)
+    used = {table for model in models for table in model.tables}
+    rest = [table for table in tables if table not in used and table not in attributes]
+    plain_indices = [table for table in indices if table.has_rows_of_16 and not table.width]
+    models += _unindexed_models(rest, program, has_indices=bool(models or plain_indices))
+    models = models or [Model(None, table) for table in free if table.holds_whole_patches]
+    models = models or [_last_resort(indices, [t for t in tables if t in free or t not in attributes])]
+    warnings += _doubts(models[0], program)
+    used = attributes.union(*(model.tables for model in models))
+    if models[0].net and models[0].net.call:
+        indices = plain_indices
     others = [model.patches for model in models[1:]] + [table for table in indices if table not in used]
     if others:
         lines = ", ".join(str(line) for line in sorted({table.line for table in others})[:8])
@@ -142,10 +85,39 @@ def choose(literals: list[Literal], text: Text) -> tuple[Model, list[str]]:
     return models[0], warnings
 
 
-def _join_single_patches(literals: list[Literal]) -> tuple[list[Literal], list[str]]:
+def _unindexed_models(tables: list[Candidate], program: Program, has_indices: bool) -> list[Model]:
+    """Tables of several bicubics come first, then the nets that a call names, then the others."""
+    several, named, others = [], [], []
+    for table in tables:
+        if program.calls_of(table.literal) and (net := program.net(table)):
+            named.append(Model(None, table, net))
+        elif table.holds_whole_patches and table.size > LARGEST_ROW:
+            several.append(Model(None, table))
+        else:
+            others.append(table)
+    # Beside a model of many patches, a table that is merely nested as a net is most likely something else.
+    nets = {} if has_indices or several else {table: program.net(table) for table in others}
+    rest = [Model(None, table, nets.get(table)) for table in others if nets.get(table) or table.holds_whole_patches]
+    return several + named + sorted(rest, key=lambda model: not (model.net and model.net.call))
+
+
+def _doubts(model: Model, program: Program) -> list[str]:
+    if model.net:
+        return program.doubts(model.net)
+    count, *row = model.vertices.shape
+    if model.indices or row[:-1] != [16] or count > MAX_DEGREE + 1 or patches_meet(model.nets()):
+        return []
+    line = model.vertices.line
+    return [f"the table on line {line} was read as {count} bicubics, but may be one net of {count} by 16 points"]
+
+
+def _join_single_patches(literals: list[Literal], program: Program) -> tuple[list[Literal], list[str]]:
     """A program with nothing larger may give each patch a variable of its own."""
     singles = [literal for literal in literals if literal.shape == (4, 4, 3)]
     if len(singles) < 2 or len(singles) < sum(literal.size >= 16 for literal in literals):
+        return literals, []
+    singles = [literal for literal in singles if not program.is_attribute(literal)]
+    if len(singles) < 2:
         return literals, []
     return [stacked(singles[0].start, singles)], [f"read {len(singles)} tables of one patch each as one model"]
 
@@ -161,17 +133,17 @@ def _indexed_models(indices: list[Candidate], tables: list[Candidate]) -> list[M
                     doubt = spare > 1, not rows.has_rows_of_16, vertices in indices, vertices.width == 4
                     pairs.append(((*doubt, abs(rows.line - vertices.line)), Model(rows, vertices)))
     models: dict[Model, tuple[bool, ...]] = {}
-    used: set[Candidate | None] = set()
+    used: set[Candidate] = set()
     for (spares, flat, *_), model in sorted(pairs, key=lambda pair: pair[0]):
-        if used.isdisjoint(model):
-            used.update(model)
+        if used.isdisjoint(model.tables):
+            used.update(model.tables)
             models[model] = (flat, flat and spares)
     return sorted(models, key=lambda model: (models[model], model.patches.line))
 
 
 def _last_resort(indices: list[Candidate], tables: list[Candidate]) -> Model:
     """A plain list of points that is alone in the file. Otherwise, a model or an error that shows what is wrong."""
-    wanted = "a table of 16 indices a patch beside one of vertices, or a table of 16 points a patch"
+    wanted = "a table of 16 indices a patch beside one of vertices, a table of 16 points a patch, or a control net"
     if not tables:
         raise expected(None, wanted, "no table of numbers")
     for table in sorted(tables, key=lambda table: -table.size)[:2]:

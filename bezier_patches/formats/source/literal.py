@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from ..errors import counted
 
-#: The most numbers in one patch, and so in one row of any table of ours
+#: The fewest numbers in a table, which are those of a bilinear patch
+SMALLEST_TABLE = 12
+#: The most numbers in one bicubic, and so in one row of a table of them
 LARGEST_ROW = 64
 
 

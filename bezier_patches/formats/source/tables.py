@@ -1,4 +1,4 @@
-"""The reader of bicubic patches in a program's tables."""
+"""The reader of the patches in a program's tables."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from ...core import Array
 from ..errors import counted, expected
-from ..parsed import Parsed, bicubics
+from ..parsed import Parsed, Run, bicubics
 from ..text import Text
 from .choice import choose
 from .damage import lost_rows
+from .dialects import is_lisp, with_commas
 from .mirroring import completed
 from .tree import literals
 
@@ -23,14 +24,17 @@ _OPENING = re.compile(
 
 
 def claims(text: Text) -> bool:
-    return bool(_OPENING.search(text.data))
+    return bool(_OPENING.search(text.data)) or is_lisp(text)
 
 
 def parse(text: Text) -> Parsed:
+    text = with_commas(text)
     found, outline = literals(text)
     model, warnings = choose(found, text)
-    warnings += lost_rows(text, outline, [table.literal for table in model if table])
+    warnings += lost_rows(text, outline, [table.literal for table in model.tables])
     nets = model.nets()
+    if model.degrees != (3, 3) or nets.shape[2] == 4:
+        return Parsed([Run(np.arange(len(nets)), model.degrees, nets)], model.line_of, warnings)
     if model.indices and _are_triangles(nets):
         raise expected(model.line_of(0), "16 indices a patch", "what looks like a list of triangles")
     rows, distinct = np.arange(len(nets)), _first_of_each(nets)
@@ -46,7 +50,7 @@ def parse(text: Text) -> Parsed:
             f"rows repeat ({counted(len(nets) - len(distinct), 'patch')}, first on line {line}), so the program "
             "probably moves or mirrors them; here they lie on top of each other"
         )
-    if not (model.indices or model.vertices.holds_whole_patches) and _never_meet(nets):
+    if not (model.indices or model.net or model.vertices.holds_whole_patches) and _never_meet(nets):
         warnings.append("these patches hardly share a point, so the table may be of vertices whose indices are missing")
     return Parsed(bicubics(nets), lambda patch: model.line_of(int(rows[patch])), warnings)
 

@@ -58,9 +58,9 @@ _SUFFIX_INSIDE = re.compile(rb"f[0-9.]")
 _TO_SPACES = bytes.maketrans(b"[]{}(),\t", b" " * 8)
 
 
-def tokens(data: bytes) -> Iterator[re.Match[bytes]]:
+def tokens(data: bytes, start: int, end: int) -> Iterator[re.Match[bytes]]:
     """A token's kind is its `lastgroup`, which is None at the end of the text."""
-    return _TOKEN.finditer(data)
+    return _TOKEN.finditer(data, start, end)
 
 
 def fields(token: re.Match[bytes], kind: str) -> bytes:

@@ -6,13 +6,14 @@ import re
 from collections import defaultdict
 from math import prod
 
+from ...core import MAX_DEGREE
 from ..errors import expected, quoted
 from ..text import Text
 from .damage import Outline
-from .literal import LARGEST_ROW, Flaw, Literal, stacked, usual_shape
+from .literal import LARGEST_ROW, SMALLEST_TABLE, Flaw, Literal, stacked, usual_shape
+from .skimming import stretches
 from .tokens import ROW_SHAPES, fields, tokens
 
-_SMALLEST_TABLE = 12
 _DEEPEST = 1000
 _OPENER = dict(zip(b")]}", b"([{", strict=True))
 _PATCH_SHAPES = ((16, 3), (4, 4, 3), (16, 4), (4, 4, 4))
@@ -146,7 +147,7 @@ class _Tree:
             return self.row_of_numbers(bracket)
         count = sum(row.repeats for row in rows)
         if count == 1:  # wrapped, or in a record beside a flag or a name
-            return rows[0] if bracket.numbers < _SMALLEST_TABLE else self.row_of_numbers(bracket)
+            return rows[0] if bracket.numbers < SMALLEST_TABLE else self.row_of_numbers(bracket)
         if not _is_table(bracket, count, cut_short):
             for row in rows:
                 self.keep(row)
@@ -177,7 +178,7 @@ class _Tree:
 
     def keep(self, literal: Literal) -> None:
         """As a candidate, unless it is small or mostly names."""
-        if literal.numbers >= _SMALLEST_TABLE and 2 * literal.numbers > literal.size * literal.repeats:
+        if literal.numbers >= SMALLEST_TABLE and 2 * literal.numbers > literal.size * literal.repeats:
             self.found.append(literal if literal.repeats == 1 else stacked(literal.start, [literal]))
 
     def gather(self, name: bytes, elements: list[tuple[tuple[int, ...], Literal]]) -> None:
@@ -205,8 +206,11 @@ class _Tree:
 def _is_table(bracket: _Bracket, count: int, cut_short: bool) -> bool:
     """Whether a bracket's rows belong together, if with a flaw, rather than being tables in their own right."""
     shape, alike = usual_shape(bracket.rows)
-    if bracket.has_statements or prod(shape) > LARGEST_ROW:
+    if bracket.has_statements:
         return False
+    if prod(shape) > LARGEST_ROW:  # Only the rows of a wide net are so long.
+        is_row_of_points = len(shape) == 2 and shape[0] <= MAX_DEGREE + 1 and shape[1] in (3, 4)
+        return is_row_of_points and alike == count and not bracket.has_keys
     if bracket.has_keys:
         return alike == count and (prod(shape) <= 16 or shape in _PATCH_SHAPES)
     if cut_short:
@@ -220,9 +224,14 @@ def _is_table(bracket: _Bracket, count: int, cut_short: bool) -> bool:
 def literals(text: Text) -> tuple[list[Literal], Outline]:
     """In the file's order."""
     tree = _Tree(text)
-    for token in tokens(text.data):
-        if token.lastgroup:
-            tree.take(token.lastgroup, token)
+    for start, end in stretches(text.data):
+        for token in tokens(text.data, start, end):
+            if token.lastgroup:
+                tree.take(token.lastgroup, token)
+        # The blocks that are still open end somewhere in the code that is skipped.
+        while end < len(text.data) and len(tree.open) > 1:
+            tree.open[-1].has_statements = True
+            tree.close()
     while len(tree.open) > 1:
         tree.unmatched.append(tree.open[-1].start)
         tree.close(cut_short=True)
