@@ -101,6 +101,8 @@ def _detect(text: Text) -> tuple[str, Parsed]:
         foreign.refuse_polygons(text)
         if tables.claims(text):
             return "source", tables.parse(text)
+    if tables.claims_without_words(text):
+        return "source", tables.parse(text)
     return _numbers_or_bezierview(text)
 
 

@@ -27,6 +27,11 @@ def claims(text: Text) -> bool:
     return bool(_OPENING.search(text.data)) or is_lisp(text)
 
 
+def claims_without_words(text: Text) -> bool:
+    """Lisp's tables are numbers in round brackets, so a definition can look like a title above bare points."""
+    return is_lisp(text)
+
+
 def parse(text: Text) -> Parsed:
     text = with_commas(text)
     found, outline = literals(text)
