@@ -22,15 +22,17 @@ _LISP_STEPS = (
     (rb"(?<=[0-9])[fsl](?=[-+]?[0-9])", b"e"),
     (rb"(?i)\(%b(\s+\w+)" % _DEFINES, rb"(\1="),
     # A constructor, such as list or vec3
-    (rb"\([A-Za-z][\w.]*(?=[\s(])", b"("),
+    (rb"\((?![\w.]{0,20}[mM]ap2)[A-Za-z][\w.]*(?=[\s(])", b"("),
     (rb"(?<=[^\s(\[=,])(?=\s+[^\s)\],]|[(\[])", b","),
+    # The call of an evaluator
+    (rb"\(([\w.:]{0,20}[mM]ap2[fd]?),", rb"\1("),
 )
 _LISP_COMMENT = re.compile(rb'#\\.|"(?:[^"\\]|\\.){0,2000}"|;[^\n]*|#\|.*?(?:\|#|\Z)', re.DOTALL)
 
 _NUMBER = rb"[0-9][0-9.]*(?:[eE][-+]?[0-9]+)?"
 _ARGUMENTS = rb"(?:\s+%b|\s*\(\s*-\s*%b\s*\)){2,4}" % (_NUMBER, _NUMBER)
 _APPLICATION = re.compile(rb"(?<![\w.])([A-Za-z][\w.]{0,60})(%b)(?=\s*[,\])])" % _ARGUMENTS)
-_HASKELL = re.compile(rb"(?m)^[a-z][\w']{0,60} :: |\[\s*\(?[A-Za-z][\w.]{0,60}%b\s*\)?\s*," % _ARGUMENTS)
+_HASKELL = re.compile(rb"(?m)^[a-z][\w']{0,60} +:: +\[|\[\s*\(?[A-Za-z][\w.]{0,60}%b\s*\)?\s*," % _ARGUMENTS)
 _HASKELL_COMMENT = re.compile(rb"\{-[\s#|].*?(?:-\}|\Z)|--[^\n]*", re.DOTALL)
 _IN_BRACKETS = re.compile(rb"\((\s*(?:-\s*)?%b\s*)\)" % _NUMBER)
 _AFTER_A_NUMBER = re.compile(rb"(?<=[0-9.])(?=\s+[-0-9])")

@@ -35,6 +35,7 @@ def forms(net):
     rows, columns, _ = net.shape
     flat, points = braces(net.ravel()), braces(net.reshape(-1, 3))
     applied = re.sub(r"\(([0-9.]+)\)", r"\1", haskell(net, "Vertex3 X Y Z"))
+    along_v = f"0, 1, {3 * columns}, {rows}, 0, 1, 3, {columns}"
     return {
         "nested": f"float net[{rows}][{columns}][3] = {braces(net)};",
         "python": f"net = {net.tolist()}\nglMap2f(GL_MAP2_VERTEX_3, 0, 1, 0, 1, net)\n",
@@ -47,12 +48,14 @@ def forms(net):
         "numpy": f"net = np.array({net.ravel().tolist()}, dtype=float).reshape({rows}, {columns}, 3)",
         "call": f"float net[] = {flat};" + call(rows, columns),
         "call by constants": f"int nu = {columns};\nint nv = {rows};\nfloat net[][3] = {points};" + call("nv", "nu"),
-        "call along v": f"float n[] = {flat}; glMap2d(GL_MAP2_VERTEX_3, 0, 1, {3 * columns}, {rows}, 0, 1, 3, {columns}, n);",
+        "call along v": f"float n[] = {flat}; glMap2d(GL_MAP2_VERTEX_3, {along_v}, n);",
         "buffer": f"float[] net = {flat};" + call(rows, columns, "buffer"),
         "padded": f"float net[][{columns}][4] = {braces(np.insert(net, 3, 1, axis=2))};",
         "scheme": f"; A net (1 2 3\n(define control-net '(\n{lisp(net)}))\n(define (f) (g control-net))",
-        "common lisp": f"(defparameter *net* (make-array '({rows} {columns} 3) :initial-contents\n'({lisp(net, '(@)')})))",
+        "common lisp": f"(defvar *net* (make-array '({rows} {columns} 3) :initial-contents\n'({lisp(net, '(@)')})))",
+        "lisp, flat": f"(setq n #({flat[1:-1]}))\n(glMap2f GL_MAP2_VERTEX_3 {along_v} n)".replace(",", ""),
         "lisp calls": f"#lang racket\n(define net (list {lisp(net, '(vector @)', '(list {})')}))",
+        "bare lisp": f"(define net '(\n{lisp(net, '(@)')}))",
         "clojure": f"(def net [{lisp(net, '[@]', '[{}]')}])",
         "haskell": f"{{- A net -}}\nnet =\n  [ {applied} ]\n",
         "haskell tuples": f"net :: [[(Float, Float, Float)]]\nnet =\n  [ {haskell(net, '(@)')} ]\n",
