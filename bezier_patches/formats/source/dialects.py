@@ -16,9 +16,9 @@ _LISP = re.compile(rb"(?im)^[ \t]{0,8}\(%b\s+[(*+^a-z]|^\((?:let\*?\s+[(\[]|in-p
 _LISP_STEPS = (
     # The marks of quotations, vectors and arrays: ', #(, #3A( and #f32(
     (rb"['`]|#\w{0,8}(?=\()|#", b""),
-    # The punctuation of names, as in *control-points*
-    (rb"(?<=[A-Za-z])[-/](?=\w)", b"_"),
-    (rb"[*+](?=[A-Za-z])|(?<=[A-Za-z])[*+]", b""),
+    # The punctuation of names, as in *control-points*, but not the sign of an exponent
+    (rb"(?<=[A-Za-z])(?<![0-9.][eEdDfsl])[-/](?=\w)", b"_"),
+    (rb"[*+](?=[A-Za-z])|(?<=[A-Za-z])[*+](?![0-9])", b""),
     (rb"(?<=[0-9])[fsl](?=[-+]?[0-9])", b"e"),
     (rb"(?i)\(%b(\s+\w+)" % _DEFINES, rb"(\1="),
     # A constructor, such as list or vec3
@@ -29,13 +29,13 @@ _LISP_STEPS = (
 )
 _LISP_COMMENT = re.compile(rb'#\\.|"(?:[^"\\]|\\.){0,2000}"|;[^\n]*|#\|.*?(?:\|#|\Z)', re.DOTALL)
 
-_NUMBER = rb"[0-9][0-9.]*(?:[eE][-+]?[0-9]+)?"
+_NUMBER = rb"\+?\.?[0-9][0-9.]*(?:[eEdD][-+]?[0-9]+)?"
 _ARGUMENTS = rb"(?:\s+%b|\s*\(\s*-\s*%b\s*\)){2,4}" % (_NUMBER, _NUMBER)
 _APPLICATION = re.compile(rb"(?<![\w.])([A-Za-z][\w.]{0,60})(%b)(?=\s*[,\])])" % _ARGUMENTS)
 _HASKELL = re.compile(rb"(?m)^[a-z][\w']{0,60} +:: +\[|\[\s*\(?[A-Za-z][\w.]{0,60}%b\s*\)?\s*," % _ARGUMENTS)
 _HASKELL_COMMENT = re.compile(rb"\{-[\s#|].*?(?:-\}|\Z)|--[^\n]*", re.DOTALL)
 _IN_BRACKETS = re.compile(rb"\((\s*(?:-\s*)?%b\s*)\)" % _NUMBER)
-_AFTER_A_NUMBER = re.compile(rb"(?<=[0-9.])(?=\s+[-0-9])")
+_AFTER_A_NUMBER = re.compile(rb"(?<=[0-9.])(?=\s+[-+.0-9])")
 
 
 def is_lisp(text: Text) -> bool:
