@@ -27,6 +27,14 @@ def in_file_order(nets: Array) -> Array:
     return nets.swapaxes(1, 2).reshape(len(nets), -1, nets.shape[3])
 
 
+def as_run(patches: Array, nets: Array, order: str) -> Run:
+    """The inverse of `as_nets`, for nets (..., m + 1, n + 1, D) and as many patches (...)."""
+    a, b, dimension = nets.shape[-3:]
+    nets = nets.reshape(-1, a, b, dimension)
+    points = in_file_order(nets) if order == U_FASTEST else nets.reshape(len(nets), -1, dimension)
+    return Run(patches.reshape(-1), (a - 1, b - 1), points)
+
+
 def evident_order(runs: Sequence[Run], rule: str) -> str:
     """The rule, unless the lines hold rows of the other order, or that gives a clearly shorter net."""
     doubtful = [run for run in runs if run.per_line is not None and run.degrees[0] != run.degrees[1]]

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import MAX_PATCHES, Array
+from ..core import MAX_NUMBERS, MAX_PATCHES, Array
 from .errors import PastLimit, counted, expected
 
 U_FASTEST, V_FASTEST = "u_fastest", "v_fastest"
 #: What is left out of a trimmed surface
 TRIMS = "trims, so the model LACKS ITS HOLES AND CUT EDGES; surfaces kept whole"
+#: The texture of a patch that has no coordinates of its own
+UNIT_SQUARE = np.array([[(0.0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 0)]])
 
 
 class Run(NamedTuple):
@@ -51,6 +53,12 @@ def bicubics(points: Array) -> list[Run]:
 def check_patch_count(count: float, line: int | None) -> None:
     if count > MAX_PATCHES:
         raise PastLimit(line, f"expected at most {MAX_PATCHES:,} patches (the limit), found {count:,.0f}")
+
+
+def check_size(patches: int, numbers: int, line: int) -> None:
+    check_patch_count(patches, line)
+    if numbers > MAX_NUMBERS:
+        raise PastLimit(line, f"expected patches of at most {MAX_NUMBERS:,} numbers (the limit), found {numbers:,}")
 
 
 def is_count(value: float) -> bool:

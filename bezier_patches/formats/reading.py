@@ -45,23 +45,25 @@ FORMATS = {
 POINT_ORDERS = ("auto", U_FASTEST, V_FASTEST)
 
 
-def read(path: FilePath, format: str = "auto", point_order: str = "auto") -> Surface:
+def read(path: FilePath, format: str = "auto", point_order: str = "auto", trim: bool = True) -> Surface:
     """Read a patch file. Raises PatchFileError with the file, the line and the cause.
 
     format: "auto" tells it from the content. Or "bpt", "newell", "berkeley", "points", "tagged",
         "geomview", "obj", "source", "rib", "bezierview", "gotools" or "geomdl".
     point_order: "auto" follows the format's rule unless the file shows otherwise. Or "u_fastest"
         or "v_fastest".
+    trim: False keeps trimmed surfaces whole, with a warning.
     """
     check_path(path)
     check_type(format, str, "a name as the format")
     check_type(point_order, str, "a name as the point order")
+    check_type(trim, bool, "True or False for trim")
     if format != "auto" and format not in FORMATS:
         raise ValueError(f"expected a format among auto, {', '.join(FORMATS)}, found {format!r}")
     if point_order not in POINT_ORDERS:
         raise ValueError(f"expected a point order among {', '.join(POINT_ORDERS)}, found {point_order!r}")
     try:
-        return parse_text(Text(_load(path), point_order), format)
+        return parse_text(Text(_load(path), point_order, trim), format)
     except Refusal as refusal:
         line, cause = refusal.line, refusal.cause
     except MemoryError:

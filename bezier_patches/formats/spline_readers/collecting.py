@@ -3,18 +3,32 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core import MAX_COORDINATE, MAX_DEGREE, MAX_NUMBERS, Array
-from ...core.splines import bezier_nets, knot_spans
-from ..errors import PastLimit, Refusal, expected
-from ..order import in_file_order
-from ..parsed import TRIMS, U_FASTEST, V_FASTEST, Parsed, Run, check_patch_count, left_out
+from ...core import MAX_COORDINATE, MAX_DEGREE, Array
+from ...core.splines import Spans, bezier_nets, knot_spans
+from ...core.trimming import Piecewise
+from ..errors import Refusal, expected
+from ..order import as_run
+from ..parsed import TRIMS, U_FASTEST, V_FASTEST, Parsed, Run, check_size, left_out
 from ..text import Text
+from ..trims import Face, InSpace, Region, with_trims
+
+__all__ = [
+    "Collection",
+    "Direction",
+    "InSpace",
+    "check_size",
+    "degree_of_order",
+    "in_space",
+    "refusing",
+    "segments",
+    "whole",
+]
 
 
 class Direction(NamedTuple):
@@ -56,10 +70,17 @@ def refusing(line: int) -> Iterator[None]:
         raise Refusal(line, str(error)) from None
 
 
-def check_size(patches: int, numbers: int, line: int) -> None:
-    check_patch_count(patches, line)
-    if numbers > MAX_NUMBERS:
-        raise PastLimit(line, f"expected patches of at most {MAX_NUMBERS:,} numbers (the limit), found {numbers:,}")
+def breaks(direction: Direction, spans: Spans) -> Array:
+    """The parameters (S + 1,) between which a direction's spans lie."""
+    first = spans.points[:, 0] + direction.degree
+    found = np.asarray(direction.knots, np.float64)[np.append(first, first[-1] + 1)]
+    return found.clip(*sorted(direction.within)) if direction.within else found
+
+
+def segments(points: Array, direction: Direction) -> list[Array]:
+    """A B-spline curve (N, D), within its range, as Bézier segments (degree + 1, D). Raises ValueError."""
+    spans = knot_spans(*direction)
+    return list(spans.matrices @ np.asarray(points, np.float64)[spans.points])
 
 
 class Collection:
@@ -69,6 +90,7 @@ class Collection:
         self.omitted: dict[str, list[int]] = defaultdict(list)
         self._runs: list[Run] = []
         self._labels: list[tuple[int, str | Array]] = []
+        self._faces: dict[int, Face] = {}
         self._count = self._reserved_patches = self._reserved_numbers = 0
 
     def grid(self, values: Array, along_u: int, along_v: int) -> Array:
@@ -85,21 +107,47 @@ class Collection:
 
     def spline(self, points: Array, u: Direction, v: Direction, line: int) -> Array:
         """Control points (A, B, D) -> nets (P, m + 1, n + 1, D)"""
+        return self.piecewise(points, u, v, line).nets
+
+    def piecewise(self, points: Array, u: Direction, v: Direction, line: int) -> Piecewise:
+        """Control points (A, B, D) -> their nets, with the parameters between which those lie."""
         self.reserve(u.span_count() * v.span_count(), (u.degree + 1) * (v.degree + 1) * points.shape[2], line)
         for direction in (u, v):  # each span has a matrix
             check_size(0, direction.span_count() * (direction.degree + 1) ** 2, line)
         with refusing(line):
-            return bezier_nets(points, knot_spans(*u), knot_spans(*v))
+            along_u, along_v = knot_spans(*u), knot_spans(*v)
+            return Piecewise(bezier_nets(points, along_u, along_v), breaks(u, along_u), breaks(v, along_v))
 
     def add(self, nets: Array, line: int, group: str | Array = "", patches: Array | None = None) -> None:
         """Nets (P, m + 1, n + 1, D), as the next patches or as those with the given indices."""
         if not np.abs(nets).max() <= MAX_COORDINATE:
             raise expected(line, "points that float32 can hold", "one past 3.4e38")
-        count, a, b, dimension = nets.shape
-        points = nets.reshape(count, -1, dimension) if self.order == V_FASTEST else in_file_order(nets)
-        self._runs.append(Run(self._count + np.arange(count) if patches is None else patches, (a - 1, b - 1), points))
+        self._runs.append(as_run(self._count + np.arange(len(nets)) if patches is None else patches, nets, self.order))
         self._labels.append((line, group))
-        self._count += count
+        self._count += len(nets)
+
+    def add_trimmed(
+        self,
+        surface: Piecewise,
+        regions: Sequence[Region],
+        line: int,
+        group: str = "",
+        *,
+        outside: bool = False,
+        patch: int | None = None,
+        faults: Sequence[str] = (),
+    ) -> None:
+        """A surface that `parsed` will trim. Until then it counts as one patch: the next, or that of the given index.
+
+        Each region keeps what is inside an odd number of its loops. With no regions the surface is kept whole.
+        `faults` says what the reader found wrong with the loops, for the warning.
+        """
+        if not np.isfinite(surface.nets).all():
+            raise expected(line, "points that float32 can hold", "one past 3.4e38")
+        self._faces[self._count if patch is None else patch] = Face(
+            surface, regions, line, group, outside, None, faults
+        )
+        self._count += 1
 
     def parsed(self) -> Parsed:
         omitted = dict(sorted(self.omitted.items(), key=lambda item: item[0] != TRIMS))
@@ -109,4 +157,7 @@ class Collection:
         lines, groups = np.empty(self._count, np.int64), np.empty(self._count, object)
         for run, (line, group) in zip(self._runs, self._labels, strict=True):
             lines[run.patches], groups[run.patches] = line, group
-        return Parsed(self._runs, lambda patch: int(lines[patch]), left_out(omitted), self.order, groups.tolist())
+        for patch, face in self._faces.items():
+            lines[patch], groups[patch] = face.line, face.name
+        parsed = Parsed(self._runs, lambda patch: int(lines[patch]), left_out(omitted), self.order, groups.tolist())
+        return with_trims(parsed, self._faces)

@@ -43,7 +43,7 @@ def without_names(text: Text) -> tuple[Text, dict[int, str]]:
         return found[1] + b"\n" * found[3].count(b"\n")
 
     rest = _NAMING.sub(take, raw)
-    return Text(rest[1:], text.point_order) if names else text, names
+    return Text(rest[1:], text.point_order, text.trim) if names else text, names
 
 
 def _stood_for(written: str, comment: str) -> str | None:

@@ -28,7 +28,7 @@ _DECIMAL_BESIDE_FIELD = re.compile(rb',[0-9][-+0-9eEdD]*,?[ \t;"]+[-+,0-9]|[0-9]
 
 
 class Text:
-    def __init__(self, data: bytes, point_order: str = "auto") -> None:
+    def __init__(self, data: bytes, point_order: str = "auto", trim: bool = True) -> None:
         #: The start of the file as it is, comments and all
         self.head = data[:4096]
         #: The whole file as it is, for names, which may look like comments
@@ -36,6 +36,8 @@ class Text:
         self.data = _without_comments(data)
         #: The order that the user asked for
         self.point_order = point_order
+        #: Whether trims are applied; if not, surfaces are kept whole
+        self.trim = trim
         self._last_line = 0, 1
 
     def line_at(self, offset: int) -> int:
