@@ -15,23 +15,41 @@ _SKIP = pytest.mark.skip(reason="BEZIER_CORPUS does not name the folder of real 
 
 def cases(*outcomes):
     """Parameters for a test of each file with one of these outcomes."""
-    return _cases(Path(FOLDER), outcomes) if FOLDER else [pytest.param(None, marks=_SKIP)]
+    return _cases(_rows(Path(FOLDER)), outcomes) if FOLDER else [pytest.param(None, marks=_SKIP)]
 
 
 def more_cases(*outcomes):
     """Likewise for the spline, BezierView and RIB files, which lie beside that folder."""
     if not FOLDER or not (folder := Path(FOLDER).parent / "more-files").is_dir():
         return [pytest.param(None, marks=pytest.mark.skip(reason="there is no more-files beside BEZIER_CORPUS"))]
-    return _cases(folder, outcomes)
+    areas = {row["path"]: row["area"] for row in _trimmed_rows()}
+    rows = [_once_trimmed(row, areas[row["path"]]) if row["path"] in areas else row for row in _rows(folder)]
+    return _cases(rows, outcomes)
 
 
-def _cases(folder, outcomes):
+def trimmed_cases():
+    """Likewise for the files with trims, which have only an area."""
+    skipped = pytest.param(None, marks=pytest.mark.skip(reason="there is no folder 'trimmed' beside BEZIER_CORPUS"))
+    return [pytest.param(row, id=row["file"]) for row in _trimmed_rows()] or [skipped]
+
+
+def _trimmed_rows():
+    return _rows(folder) if FOLDER and (folder := Path(FOLDER).parent / "trimmed").is_dir() else []
+
+
+def _once_trimmed(row, area):
+    """The row's other numbers are those of the whole surfaces, so they are dropped."""
+    outcome = "ok" if row["outcome"] == "refuse" else row["outcome"]
+    return {"file": row["file"], "path": row["path"], "outcome": outcome, "area": area}
+
+
+def _rows(folder):
     rows = csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t")
-    return [
-        pytest.param({**row, "path": folder / row["file"]}, id=row["file"])
-        for row in rows
-        if row["outcome"] in outcomes
-    ]
+    return [{**row, "path": Path(os.path.normpath(folder / row["file"]))} for row in rows]
+
+
+def _cases(rows, outcomes):
+    return [pytest.param(row, id=row["file"]) for row in rows if row["outcome"] in outcomes]
 
 
 def corpus_file(name):

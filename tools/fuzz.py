@@ -29,6 +29,9 @@ _SEEDS = {
         MotionBegin [0 1] Rotate 9 1 0 0 Rotate 8 1 0 0 MotionEnd ObjectInstance 1 CoordSysTransform "a"
         PatchMesh "bilinear" 2 "periodic" 2 "nonperiodic" "P" [0 0 3 1 0 3 0 1 3 1 1 4] Perspective 40
         TrimCurve [1] NuPatch 2 2 [0 0 1 1] 0 1 2 2 [0 1 2 3] 1 2 "Pw" [0 0 3 1 1 0 3 2 0 1 3 1 1 1 4 1] WorldEnd""",
+    "holes": "v 0 0 0\nv 2 0 0\nv 0 3 0\nv 2 3 1\nvt 0 0\nvt 1 2\nvp .2 .2\nvp .8 .2 2\nvp .8 .8\nvp .2 .8 3\n"
+    "cstype rat bezier\ndeg 2\ncurv2 1 2 3 4 1\nparm u 0 1 2\nend\ncstype bspline\ndeg 1 1\n"
+    "surf 0 1 0 1 1/1 2/2 3/1 4/2\nparm u 0 0 1 1\nparm v 0 0 1 1\nhole 0 1 1 1 2 -1\nend\n",
     "triangles": "group 1 a\n11\n1\n0 0 0 1\n1 0 0 2\n0 1 0 3\n9 1 0\n0 0 0 1 0 0 0 1 1\n0 0 1\n"
     "1 3 1\n0 0 0 1 0 0 0 1 0\n3 0 1 2\n",
     "classes": "100 1 0 0\n2 0\n2 2\n0 0 1 1\n0 0\n1 1\n200 1 0 0\n2 1\n2 2\n0 1 2 3\n2 2\n0 0 1 1\n"

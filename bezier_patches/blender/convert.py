@@ -18,7 +18,7 @@ from .objects import plain_text, select_only
 from .stored import Origin, Recipe, settings_of
 
 
-def convert(surface: Surface, source: str, target: str, settings: Mapping[str, object]) -> None:
+def convert(surface: Surface, source: str, target: str, settings: Mapping[str, object], trim: bool = True) -> None:
     """Write `target` in the format of its extension. This empties the Blender that it runs in."""
     bpy.ops.wm.read_factory_settings(use_empty=True)
     if not hasattr(bpy.types.Mesh, "bezier_patches"):
@@ -31,7 +31,7 @@ def convert(surface: Surface, source: str, target: str, settings: Mapping[str, o
         setattr(stored, name, value)
     if surface.format:  # Reload cannot read a file of polygons.
         stored.source = plain_text(os.path.abspath(source))
-    Origin(surface.format, surface.point_order).having_read(surface).save(stored)
+    Origin(surface.format, surface.point_order, trim).having_read(surface).save(stored)
     frame = Frame(offset_for(surface), np.eye(4))
     frame.save(stored)
     stored.uv_layout = "FILE" if surface.texture else "PATCH"

@@ -35,6 +35,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading")
     group.add_argument("--format", choices=["auto", *FORMATS], default="auto", help="the format of the input")
     group.add_argument("--point-order", choices=POINT_ORDERS, default="auto", help="which index runs fastest")
+    group.add_argument("--no-trim", dest="trim", action="store_false", help="keep trimmed surfaces whole")
     group.add_argument(
         "--merge-distance",
         type=_merge_distance,

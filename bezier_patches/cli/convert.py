@@ -183,7 +183,7 @@ def _same_file(path: str, other: str) -> bool:
 def _read(source: str, options: argparse.Namespace) -> tuple[Surface, str]:
     """The surface, and what to add to the line that reports it."""
     if not options.subdivide:
-        return read(source, options.format, options.point_order), ""
+        return read(source, options.format, options.point_order, options.trim), ""
     surface, deviation = read_subdivided(source, options.subdivide_tolerance, preserve_corners=options.preserve_corners)
     return surface, f" ({counted(len(surface), 'patch')}, deviation {deviation:.2g})"
 
@@ -202,7 +202,7 @@ def _convert(surface: Surface, source: str, target: str, options: argparse.Names
                 from ..blender.convert import convert
             except ImportError as error:
                 raise ValueError(f"bpy is installed but does not load: {error}") from None
-            convert(surface, source, target, _settings(options, surface.diagonal))
+            convert(surface, source, target, _settings(options, surface.diagonal), options.trim)
     elif (format := format_for(target)) in CAD_WRITERS:
         pack = options.subdivide if options.pack is None else options.pack
         if notice := write_cad(surface, target, format, options.unit, stem_of(source), options.merge_distance, pack):

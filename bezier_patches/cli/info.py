@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _record(path: str, options: argparse.Namespace) -> dict[str, Any]:
-    surface = read(path, options.format, options.point_order)
+    surface = read(path, options.format, options.point_order, options.trim)
     report = seam_report(surface, options.merge_distance)
     return {
         "file": path,

@@ -7,8 +7,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core import MAX_COORDINATE, Array, offsets
+from ..core.splines import Spans
 from ..core.trimming import Loop, Piecewise, Trimmed, compose, project, trim
 from .errors import expected
 from .extents import diagonal, points_of_nets, points_within
@@ -51,6 +53,13 @@ class _Pieces(NamedTuple):
     #: A net for each of those, or none
     texture: list[Array]
     faults: list[str]
+
+
+def knot_breaks(spans: Spans, knots: ArrayLike, within: tuple[float, float] | None) -> Array:
+    """The parameters (S + 1,) between which the spans of a B-spline lie."""
+    starts = spans.points[:, -1]
+    breaks = np.asarray(knots, np.float64)[np.append(starts, starts[-1] + 1)]
+    return breaks.clip(min(within), max(within)) if within else breaks
 
 
 def with_trims(parsed: Parsed, faces: dict[int, Face]) -> Parsed:

@@ -9,6 +9,7 @@ import pytest
 import bezier_patches as bp
 from bezier_patches.cli import main
 from tests.corpus import FIXTURES, ROOT, TEAPOT
+from tests.formats.trimmed import HOLED_PLATE
 from tests.product.conftest import run, succeed
 from tools.install import executable_variables
 
@@ -18,6 +19,15 @@ def test_info(capsys):
     text = " ".join(capsys.readouterr().out.split())
     assert "format bpt, u fastest patches 32 degrees 3x3 bounds (-3, -2, 0) to (3.525, 2, 3.15) seams 52" in text
     assert text.count("near miss") == 2
+
+
+@pytest.mark.parametrize(("options", "area"), [([], 4.5), (["--no-trim"], 6)])
+def test_no_trim(options, area, tmp_path, capsys):
+    (tmp_path / "plate.obj").write_text(HOLED_PLATE)
+    assert main(["info", str(tmp_path / "plate.obj"), *options]) == 0
+    assert f"area {area} " in " ".join(capsys.readouterr().out.split()) + " "
+    assert main(["convert", str(tmp_path / "plate.obj"), str(tmp_path / "plate.bpt"), *options]) == 0
+    assert (len(bp.read(tmp_path / "plate.bpt")) == 1) == bool(options)
 
 
 def test_info_shows_junctions(tmp_path, capsys):

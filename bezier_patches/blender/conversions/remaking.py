@@ -48,7 +48,7 @@ def source_name(mesh: bpy.types.Mesh) -> str:
 def remake(context: bpy.types.Context, mesh: bpy.types.Mesh) -> Remade:
     origin, record = Origin.load(settings_of(mesh)), _record(mesh)
     if record is None:
-        return Remade(read(sources.path_of(mesh), origin.format, origin.point_order), origin)
+        return Remade(read(sources.path_of(mesh), origin.format, origin.point_order, origin.trim), origin)
     if isinstance(record, Subdividing):
         surface, now, materials, _ = from_mesh.convert(context, _remembered(mesh, "mesh")[0], record)
         return Remade(surface, replace(origin, modelling=asdict(now)), materials, now.materials != record.materials)

@@ -13,6 +13,7 @@ from .base import OperatorMixin
 
 _UNSAVED: set[Any] = {"HIDDEN", "SKIP_SAVE"}
 _PATH = _UNSAVED | compat.RELATIVE_PATH
+_SECTIONS = {"Transform": ("scale", "axis_forward", "axis_up"), "File": ("format", "point_order", "trim")}
 
 
 def _axis(name: str, default: str) -> Any:
@@ -68,6 +69,11 @@ class ImportOptions(options.TessellationOptions, OperatorMixin):
             ("V_FASTEST", "V Fastest", "Successive points run along v"),
         ],
     )
+    trim: BoolProperty(
+        name="Trim",
+        description="Cut the holes and edges of trimmed surfaces, instead of keeping them whole",
+        default=True,
+    )
     axis_forward: _axis("Forward", "Y")
     axis_up: _axis("Up", "Z")
 
@@ -90,7 +96,7 @@ class ImportOptions(options.TessellationOptions, OperatorMixin):
         column.prop(self, "split")
         if body := compat.section(self.layout, "mesh", "Mesh", closed=True):
             options.draw_mesh_options(options.column_of(body), self)
-        for title, names in (("Transform", ("scale", "axis_forward", "axis_up")), ("File", ("format", "point_order"))):
+        for title, names in _SECTIONS.items():
             if body := compat.section(self.layout, title.lower(), title, closed=True):
                 column = options.column_of(body)
                 for name in names:

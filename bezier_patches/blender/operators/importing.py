@@ -105,9 +105,9 @@ class IMPORT_MESH_OT_bezier_patches(Reporting, ImportOptions, bpy.types.Operator
     ) -> list[bpy.types.Object]:
         """The objects of one file, not yet in the scene: all of them, or none."""
         asked = self.format.lower(), self.point_order.lower()
-        surface = read(bpy.path.abspath(path), *asked)
+        surface = read(bpy.path.abspath(path), *asked, self.trim)
         progress(_READING)
-        origin = Origin(*asked, split=self.split, merge_distance=self.merge_distance).having_read(surface)
+        origin = Origin(*asked, self.trim, split=self.split, merge_distance=self.merge_distance).having_read(surface)
         name = objects.plain_text(stem_of(path))
         depsgraph = context.evaluated_depsgraph_get() if self.mode == "CAMERA" else None
         assert context.scene is not None

@@ -183,7 +183,7 @@ class VIEW3D_PT_bezier_patches(Sidebar, bpy.types.Panel):
                 if "Restore Net" in message:
                     box.operator("object.bezier_patches_cage_restore", icon="LOOP_BACK")
         for warning in Origin.load(settings).warnings:
-            if "trim" in warning.lower():  # the surface is then larger than its author meant
+            if "trim" in warning.lower():  # a trim was not applied or is faulty, so the shape is not the one meant
                 _note(self.layout, context, warning, "ERROR")
         if stale := status.stale_notice(mesh):
             _note(self.layout, context, stale, "ERROR")

@@ -47,6 +47,7 @@ class Origin:
     #: The arguments of `read`
     format: str = "auto"
     point_order: str = "auto"
+    trim: bool = True
     #: What it found
     found_format: str = ""
     found_order: str = ""
@@ -64,7 +65,9 @@ class Origin:
 
     @classmethod
     def load(cls, settings: Settings) -> Origin:
-        return cls(**json.loads(settings.origin or "{}"))
+        fields = json.loads(settings.origin or "{}")
+        # A file that was read by a version without trims was read whole, and must give the same patches again.
+        return cls(**{"trim": not fields.get("found_format"), **fields})
 
     @property
     def record(self) -> Modelling | Subdividing | None:

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import MAX_COORDINATE, MAX_DEGREE, Array
-from ...core.splines import Spans, bezier_nets, knot_spans
+from ...core.splines import bezier_nets, knot_spans
 from ...core.trimming import Piecewise
 from ..errors import Refusal, expected
 from ..order import as_run
 from ..parsed import TRIMS, U_FASTEST, V_FASTEST, Parsed, Run, check_size, left_out
 from ..text import Text
-from ..trims import Face, InSpace, Region, with_trims
+from ..trims import Face, InSpace, Region, knot_breaks, with_trims
 
 __all__ = [
     "Collection",
@@ -70,13 +70,6 @@ def refusing(line: int) -> Iterator[None]:
         raise Refusal(line, str(error)) from None
 
 
-def breaks(direction: Direction, spans: Spans) -> Array:
-    """The parameters (S + 1,) between which a direction's spans lie."""
-    first = spans.points[:, 0] + direction.degree
-    found = np.asarray(direction.knots, np.float64)[np.append(first, first[-1] + 1)]
-    return found.clip(*sorted(direction.within)) if direction.within else found
-
-
 def segments(points: Array, direction: Direction) -> list[Array]:
     """A B-spline curve (N, D), within its range, as Bézier segments (degree + 1, D). Raises ValueError."""
     spans = knot_spans(*direction)
@@ -116,7 +109,8 @@ class Collection:
             check_size(0, direction.span_count() * (direction.degree + 1) ** 2, line)
         with refusing(line):
             along_u, along_v = knot_spans(*u), knot_spans(*v)
-            return Piecewise(bezier_nets(points, along_u, along_v), breaks(u, along_u), breaks(v, along_v))
+            nets = bezier_nets(points, along_u, along_v)
+            return Piecewise(nets, knot_breaks(along_u, u.knots, u.within), knot_breaks(along_v, v.knots, v.within))
 
     def add(self, nets: Array, line: int, group: str | Array = "", patches: Array | None = None) -> None:
         """Nets (P, m + 1, n + 1, D), as the next patches or as those with the given indices."""

@@ -7,13 +7,13 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-import numpy as np
-
-from ...core import MAX_COORDINATE, MAX_DEGREE, Array
+from ...core import MAX_DEGREE, Array
 from ..errors import expected, quoted
 from ..parsed import TRIMS, V_FASTEST, Parsed
 from ..text import Text
 from .collecting import Collection, Direction, in_space, whole
+from .geomdl_members import member, numbers, weighted
+from .geomdl_trims import trims_of
 
 _START = re.compile(rb'(?m)^[ \t]*\{(?=\s*(?:["#]|//))')
 #: Strings, and what hand editing adds between them: comments, and numbers such as +.5
@@ -28,9 +28,9 @@ def claims(text: Text) -> bool:
 
 
 def parse(text: Text) -> Parsed:
-    shape = _member(_document(text), "shape", 1)
-    items = _member(shape, "data", 1)
-    if not isinstance(kind := _member(shape, "type", 1), str):
+    shape = member(_document(text), "shape", 1)
+    items = member(shape, "data", 1)
+    if not isinstance(kind := member(shape, "type", 1), str):
         raise expected(1, 'a word in "type"', "something else")
     if kind != "surface":
         raise expected(1, "a shape of the type 'surface'", quoted(kind.encode(errors="replace")))
@@ -43,8 +43,13 @@ def parse(text: Text) -> Parsed:
         points = found.grid(_points(item, u.size * v.size, line), u.size, v.size)
         name, trims = item.get("name"), item.get("trims")
         name = name.encode(errors="replace").decode() if isinstance(name, str) else ""
-        found.add(found.spline(points, u, v, line), line, name)
-        if trims.get("data") if isinstance(trims, dict) else trims:
+        surface, trims = found.piecewise(points, u, v, line), trims.get("data") if isinstance(trims, dict) else trims
+        if trims and text.trim:
+            regions, outside, faults = trims_of(trims, line)
+            found.add_trimmed(surface, regions, line, name, outside=outside, faults=faults)
+            continue
+        found.add(surface.nets, line, name)
+        if trims:
             found.omitted[TRIMS].append(line)
     return found.parsed()
 
@@ -86,45 +91,18 @@ def _surface_lines(raw: bytes) -> Iterator[int]:
         yield line
 
 
-def _member(holder: object, key: str, line: int) -> object:
-    if not isinstance(holder, dict) or key not in holder:
-        raise expected(line, f'an object with "{key}"', "none")
-    return holder[key]
-
-
-def _numbers(holder: object, key: str, depth: int, line: int) -> Array:
-    """A member that is a number, a list of numbers (depth 1) or a list of such lists (depth 2)."""
-    value = _member(holder, key, line)
-    # Checked before NumPy sees it, which would pad every number to the length of the longest string.
-    level = [value]
-    for _ in range(depth):
-        level = [inner for outer in level for inner in (outer if isinstance(outer, list) else [None])]
-    if all(isinstance(number, float) and abs(number) <= MAX_COORDINATE for number in level):
-        with suppress(ValueError):
-            if (array := np.array(value, np.float64)).ndim == depth:
-                return array
-    wanted = ("a number", "a list of numbers", "a list of points of one length")[depth]
-    raise expected(line, f'{wanted} in "{key}", finite and within float32', "something else")
-
-
 def _direction(item: object, axis: str, line: int) -> Direction:
     return Direction(
-        whole(float(_numbers(item, f"size_{axis}", 0, line)), line, "a point count", 2),
-        whole(float(_numbers(item, f"degree_{axis}", 0, line)), line, "a degree", 1, MAX_DEGREE),
-        _numbers(item, f"knotvector_{axis}", 1, line),
+        whole(float(numbers(item, f"size_{axis}", 0, line)), line, "a point count", 2),
+        whole(float(numbers(item, f"degree_{axis}", 0, line)), line, "a degree", 1, MAX_DEGREE),
+        numbers(item, f"knotvector_{axis}", 1, line),
     )
 
 
 def _points(item: object, count: int, line: int) -> Array:
     """(count, 3), or homogeneous (count, 4)"""
-    net = _member(item, "control_points", line)
-    points = _numbers(net, "points", 2, line)
+    net = member(item, "control_points", line)
+    points = numbers(net, "points", 2, line)
     if points.shape not in ((count, 2), (count, 3)):
         raise expected(line, f"{count} points of 2 or 3 coordinates", "{} of {}".format(*points.shape))
-    points = in_space(points, rational=False)
-    if not (isinstance(net, dict) and "weights" in net):
-        return points
-    weights = _numbers(net, "weights", 1, line)[:, None]
-    if len(weights) != count:
-        raise expected(line, f"{count} weights", len(weights))
-    return points if (weights == 1).all() else np.hstack([points * weights, weights])
+    return weighted(in_space(points, rational=False), net, line)

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core import Array
 from ...core.geometry import split
 from ...core.splines import Spans, knot_spans, matrix_spans
 from ..errors import counted
+from ..trims import knot_breaks
 
 BEZIER, BSPLINE, BMATRIX, CARDINAL, TAYLOR = KINDS = b"bezier", b"bspline", b"bmatrix", b"cardinal", b"taylor"
 #: A row for each power of t, a column for each point
@@ -72,6 +74,14 @@ def _distinct_breaks(values: tuple[float, ...], degree: int) -> list[float]:
         found = counted(len(distinct), "distinct value") if len(distinct) < 2 else "values that fall"
         raise ValueError(f"expected rising parameter values for this surface of degree {degree}, found {found}")
     return distinct
+
+
+def breaks_of(along: Direction, spans: Spans, values: tuple[float, ...] | None, limits: tuple[float, ...]) -> Array:
+    """The parameters (S + 1,) between which the spans lie. `values` and `limits` are those that made the direction."""
+    if along.basis.kind == BSPLINE:
+        return knot_breaks(spans, along.knots, along.within)
+    breaks = np.unique(values or limits)[along.first_span :][: along.patches + 1]
+    return breaks if limits[0] == limits[1] else breaks.clip(min(limits), max(limits))
 
 
 def spans_of(along: Direction) -> Spans:

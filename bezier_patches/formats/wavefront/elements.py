@@ -7,6 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from math import nan
+from typing import NamedTuple
 
 from ...core import MAX_DEGREE
 from ..errors import Refusal, expected, quoted
@@ -25,15 +26,36 @@ _SUPERSEDED = {
     b"bsp": (Basis(BSPLINE, 3, 1), tuple(map(float, range(-3, 5)))),
     b"cdp": (Basis(CARDINAL, 3, 1), (0.0, 1.0)),
 }
-_READ = b"v vt cstype deg bmat step surf parm trim hole end curv2 g o usemtl".split()
+_READ = b"v vt vp cstype deg bmat step surf parm trim hole end curv2 g o usemtl".split()
 _HARMLESS = (
-    b"vn vp scrv sp con s mg bevel c_interp d_interp lod maplib usemap mtllib shadow_obj trace_obj ctech stech res"
+    b"vn scrv sp con s mg bevel c_interp d_interp lod maplib usemap mtllib shadow_obj trace_obj ctech stech res"
 ).split()
 KNOWN = {*_READ, *_SUPERSEDED, *_LEFT_OUT, *_HARMLESS}
 #: A file holds x and w, a net holds wx, and for some wx no float64 x gives it back. Such an x is written
 #: with more digits than a float64 has, and any x that long is multiplied in decimal.
 _DECIMAL = Context(prec=26)
 _LONG = 25
+
+
+@dataclass(slots=True)
+class Curve:
+    """A `curv2`, with the state that it was declared in. None of this is checked until a trim uses it."""
+
+    statement: Statement
+    #: How many `vp` came before it
+    vertices_before: int
+    kind: list[bytes]
+    degrees: list[float]
+    steps: list[float]
+    matrix: tuple[float, ...]
+    parm: Statement | None = None
+
+
+class Trim(NamedTuple):
+    """A `trim` or a `hole`."""
+
+    statement: Statement
+    curves_before: int
 
 
 @dataclass(slots=True)
@@ -49,7 +71,7 @@ class Surf:
     group: str
     material: str
     parms: dict[bytes, tuple[float, ...]] = field(default_factory=dict)
-    trimmed: bool = False
+    trims: list[Trim] = field(default_factory=list)
 
 
 class Elements:
@@ -59,9 +81,15 @@ class Elements:
         #: Flat: (x, y, z), (wx, wy, wz, w) and (s, t, 0)
         self.plain, self.weighted, self.texture = array("d"), array("d"), array("d")
         self.surfs: list[Surf] = []
+        #: The `vp` and the `curv2`
+        self.parameters: list[Statement] = []
+        self.curves: list[Curve] = []
         #: The surface whose `end` has not come
         self.open: Surf | None = None
         self.skipped: dict[str, list[int]] = defaultdict(list)
+        self._open_curve: Curve | None = None
+        #: Whether the latest surface was left out, and its trims with it
+        self._passed_over = False
         self._names = names
         self._object = self.group = self.material = ""
         self._kind: list[bytes] = []
@@ -78,11 +106,11 @@ class Elements:
         elif keyword == b"surf":
             self._surf(statement)
         elif keyword == b"parm" and self.open:
-            self.open.parms.update(_by_direction(statement))
-        elif keyword in (b"end", b"curv", b"curv2"):
-            self.open = None
-        elif keyword in (b"trim", b"hole") and self.surfs:
-            self.surfs[-1].trimmed = True
+            self.open.parms.update(by_direction(statement))
+        elif keyword in (b"end", b"curv"):
+            self.open = self._open_curve = None
+        elif keyword in (b"vp", b"curv2", b"parm", b"trim", b"hole"):
+            self._trimming(statement)
         elif keyword in _SUPERSEDED:
             self._superseded(statement)
         elif keyword in (b"g", b"o", b"usemtl"):
@@ -94,9 +122,22 @@ class Elements:
         elif keyword == b"step":
             self._steps = statement.numbers(1, 2)
         elif keyword == b"bmat":
-            self._matrices.update(_by_direction(statement))
+            self._matrices.update(by_direction(statement))
         if keyword in _LEFT_OUT or keyword not in KNOWN:
             self.skipped[_LEFT_OUT.get(keyword, "statements that OBJ does not have")].append(line)
+
+    def _trimming(self, statement: Statement) -> None:
+        if statement.keyword == b"vp":
+            self.parameters.append(statement)
+        elif statement.keyword == b"curv2":
+            state = self._kind, self._degrees, self._steps, self._matrices.get(b"u", ())
+            self.open, self._open_curve = None, Curve(statement, len(self.parameters), *state)
+            self.curves.append(self._open_curve)
+        elif statement.keyword == b"parm":
+            if self._open_curve:
+                self._open_curve.parm = statement
+        elif self.surfs and not self._passed_over:
+            self.surfs[-1].trims.append(Trim(statement, len(self.curves)))
 
     def _name(self, keyword: bytes, name: str) -> None:
         """Writers disagree on whether objects hold groups or the reverse, so the later of the two counts."""
@@ -126,12 +167,13 @@ class Elements:
         self.texture.extend((s, t, 0.0))
 
     def _surf(self, statement: Statement) -> None:
-        self.open = None
+        self.open = self._open_curve = None
         if not self._kind:
             raise expected(statement.line, "'cstype' before 'surf'", "none")
         *prefix, kind = self._kind
         if kind not in KINDS or prefix not in ([], [b"rat"]):
             self.skipped[f"surfaces of a type that OBJ does not have (cstype {quoted(kind)})"].append(statement.line)
+            self._passed_over = True
             return
         bases = self._bases(kind, statement.line)
         ranges = tuple(Statement(statement.line, statement.keyword, statement.fields[:4]).numbers(4))
@@ -159,6 +201,7 @@ class Elements:
         indices = Statement(statement.line, statement.keyword, references).indices()
         points, texture = absolute(indices[0], self.plain), absolute(indices[1], self.texture)
         self.surfs.append(Surf(statement.line, bases, rational, ranges, points, texture, self.group, self.material))
+        self._passed_over = False
         return self.surfs[-1]
 
     def _bases(self, kind: bytes, line: int) -> tuple[Basis, Basis]:
@@ -183,7 +226,7 @@ def _pair(values: list[float], most: int, wanted: str, line: int) -> tuple[int, 
     return int(values[0]), int(values[1])
 
 
-def _by_direction(statement: Statement) -> dict[bytes, tuple[float, ...]]:
+def by_direction(statement: Statement) -> dict[bytes, tuple[float, ...]]:
     line, keyword, fields = statement
     name = b"".join(fields[:1]).lower()
     if name not in (b"u", b"v"):

@@ -11,15 +11,15 @@ import numpy as np
 
 from ...core import MAX_COORDINATE, MAX_NUMBERS, Array, offsets
 from ...core.splines import Spans, bezier_nets
+from ...core.trimming import Piecewise
 from ..errors import PastLimit, Refusal, expected
-from ..order import in_file_order
-from ..parsed import U_FASTEST, Run, check_patch_count, look_up
-from .bases import Direction, direction, spans_of
+from ..order import as_run
+from ..parsed import U_FASTEST, UNIT_SQUARE, Run, check_patch_count, look_up
+from .bases import Direction, breaks_of, direction, spans_of
 from .elements import Elements, Surf
 
-_UNIT_SQUARE = np.array([[(0.0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 0)]])
-
-_Alike = dict[tuple[Direction, Direction, bool], list[int]]
+#: By their directions, whether they are rational, and whether they will be trimmed
+_Alike = dict[tuple[Direction, Direction, bool, bool], list[int]]
 
 
 class Patches(NamedTuple):
@@ -29,16 +29,19 @@ class Patches(NamedTuple):
     surf_of: Array
     #: The lines of surfaces whose texture vertices cannot be used
     faulty_texture: list[int]
+    #: The surfaces to be trimmed and their textures. Each stands for the one patch of its key, which no run has.
+    to_trim: dict[int, tuple[Piecewise, Piecewise | None]]
 
 
-def patches_of(elements: Elements, order: str) -> Patches:
-    alike, counts = _sorted(elements.surfs)
+def patches_of(elements: Elements, order: str, trim: bool) -> Patches:
+    alike, counts = _sorted(elements.surfs, trim)
     starts = offsets(counts)
     vertices = np.array(elements.plain).reshape(-1, 3), np.array(elements.weighted).reshape(-1, 4)
     # Row 0 stands for every index that is missing or out of range.
     texture_vertices = np.append(np.full(3, np.nan), elements.texture).reshape(-1, 3)
     runs, texture, faulty, made = [], [], [], cache(spans_of)
-    for (u, v, rational), members in alike.items():
+    to_trim = {}
+    for (u, v, rational, trimmed), members in alike.items():
         surfs = [elements.surfs[k] for k in members]
         lines = [surf.line for surf in surfs]
         points = look_up(vertices[rational], np.array([surf.points for surf in surfs], np.int64), 1, lines)
@@ -49,21 +52,34 @@ def patches_of(elements: Elements, order: str) -> Patches:
             raise Refusal(lines[0], str(error)) from None
         if not rational and (far := np.abs(nets).reshape(len(nets), -1).max(axis=1) > MAX_COORDINATE).any():
             raise expected(lines[far.argmax()], "points that float32 can hold", "one past 3.4e38")
-        counts[members] = nets.shape[1]
+        textured, found, faults = _textures(surfs, texture_vertices)
+        faulty += faults
+        counts[members] = 1 if trimmed else nets.shape[1]
         patches = starts[members][:, None] + np.arange(nets.shape[1])
-        runs.append(_run(patches, nets, order))
-        if textured := [k for k, surf in enumerate(surfs) if surf.texture]:
-            indices = np.array([surfs[k].texture for k in textured], np.int64)
-            found = texture_vertices[np.where((indices > 0) & (indices < len(texture_vertices)), indices, 0)]
-            sound = np.isfinite(found).all(axis=(1, 2))
-            faulty += np.array(lines)[textured][~sound].tolist()
-            if sound.any():  # The weights take no part in the texture.
-                texture.append(_run(patches[textured][sound], grid.nets(found[sound]), order))
-    runs, texture = _renumbered(runs, texture, int(starts[-1]), order)
-    return Patches(runs, texture, np.repeat(np.arange(len(counts)), counts), sorted(faulty))
+        if trimmed:
+            textures = dict(zip(textured, grid.nets(found), strict=True)) if textured else {}
+            for k, surf in enumerate(surfs):
+                surface = grid.piecewise(surf, nets[k])
+                to_trim[patches[k, 0]] = surface, grid.piecewise(surf, textures[k]) if k in textures else None
+            continue
+        runs.append(as_run(patches, nets, order))
+        if textured:  # The weights take no part in the texture.
+            texture.append(as_run(patches[textured], grid.nets(found), order))
+    runs, texture, number = _renumbered(runs, texture, list(to_trim), int(starts[-1]), order)
+    to_trim_at = {int(number[patch]): surfaces for patch, surfaces in to_trim.items()}
+    return Patches(runs, texture, np.repeat(np.arange(len(counts)), counts), sorted(faulty), to_trim_at)
 
 
-def _sorted(surfs: list[Surf]) -> tuple[_Alike, Array]:
+def _textures(surfs: list[Surf], vertices: Array) -> tuple[list[int], Array, list[int]]:
+    """Which surfaces have sound texture vertices, those vertices (B, K, 3), and the lines of those with faulty ones."""
+    textured = np.flatnonzero([bool(surf.texture) for surf in surfs])
+    indices = np.array([surfs[k].texture for k in textured], np.int64).reshape(-1, len(surfs[0].points))
+    found = vertices[np.where((indices > 0) & (indices < len(vertices)), indices, 0)]
+    sound = np.isfinite(found).all(axis=(1, 2))
+    return textured[sound].tolist(), found[sound], [surfs[k].line for k in textured[~sound]]
+
+
+def _sorted(surfs: list[Surf], trim: bool) -> tuple[_Alike, Array]:
     """The surfaces by their shape, and the most patches that each makes, which are within the limits."""
     alike: _Alike = defaultdict(list)
     counts, total, numbers, known = [], 0, 0, cache(direction)
@@ -88,7 +104,7 @@ def _sorted(surfs: list[Surf]) -> tuple[_Alike, Array]:
         if numbers > MAX_NUMBERS:
             wanted = f"patches of at most {MAX_NUMBERS:,} numbers (the limit)"
             raise PastLimit(surf.line, f"expected {wanted}, found {numbers:,}")
-        alike[u, v, surf.rational].append(k)
+        alike[u, v, surf.rational, trim and bool(surf.trims)].append(k)
     return alike, np.array(counts, np.int64)
 
 
@@ -111,24 +127,26 @@ class _Grid(NamedTuple):
         nets = bezier_nets(np.moveaxis(grids, 0, 2).reshape(a, b, -1), self.along_u, self.along_v)
         return np.moveaxis(nets.reshape(*nets.shape[:3], count, dimension), 3, 0)
 
-
-def _run(patches: Array, nets: Array, order: str) -> Run:
-    a, b, dimension = nets.shape[-3:]
-    nets = nets.reshape(-1, a, b, dimension)
-    points = in_file_order(nets) if order == U_FASTEST else nets.reshape(len(nets), -1, dimension)
-    return Run(patches.reshape(-1), (a - 1, b - 1), points)
+    def piecewise(self, surf: Surf, nets: Array) -> Piecewise:
+        breaks_u = breaks_of(self.u, self.along_u, surf.parms.get(b"u"), surf.ranges[:2])
+        return Piecewise(nets, breaks_u, breaks_of(self.v, self.along_v, surf.parms.get(b"v"), surf.ranges[2:]))
 
 
-def _renumbered(runs: list[Run], texture: list[Run], most: int, order: str) -> tuple[list[Run], list[Run]]:
-    """Close the gaps that slivers of spans left, and give a patch with no texture vertices its own (u, v)."""
+def _renumbered(
+    runs: list[Run], texture: list[Run], to_trim: list[int], most: int, order: str
+) -> tuple[list[Run], list[Run], Array]:
+    """Close the gaps that slivers of spans left, and give a patch with no texture vertices its own (u, v).
+
+    The last result has each patch's new index.
+    """
     used = np.zeros(most, bool)
-    used[np.concatenate([run.patches for run in runs])] = True
+    used[np.concatenate([np.array(to_trim, np.int64), *(run.patches for run in runs)])] = True
     number = np.cumsum(used) - 1
     if texture:
-        used[np.concatenate([run.patches for run in texture])] = False
+        used[to_trim] = used[np.concatenate([run.patches for run in texture])] = False
         if len(bare := np.flatnonzero(used)):
-            texture = [*texture, _run(bare, np.tile(_UNIT_SQUARE, (len(bare), 1, 1, 1)), order)]
-    return list(_by_shape(runs, number)), list(_by_shape(texture, number))
+            texture = [*texture, as_run(bare, np.tile(UNIT_SQUARE, (len(bare), 1, 1, 1)), order)]
+    return list(_by_shape(runs, number)), list(_by_shape(texture, number)), number
 
 
 def _by_shape(runs: list[Run], number: Array) -> Iterator[Run]:

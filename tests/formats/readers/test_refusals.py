@@ -36,7 +36,7 @@ def first_lines(text, count):
         ("5\n" + POINTS, "says 5 patches but the file holds 2"),
         (text_of("tagged/indexed.txt") + "f 1 2 3\n", "left out polygons: 1, first on line 33"),
         (OBJ + "f 1 2 3\nf 2 3 4\n", "left out polygons .*: 2"),
-        (OBJ.replace("end", "trim 0 1 1\nend"), "left out trims"),
+        (OBJ.replace("end", "trim 0 1 1\nend"), "faulty trim: expected a 'curv2'"),
         (OBJ + "cstype hermite\nsurf 0 1 0 1 1 2 3 4\nend\n", "left out surfaces .*hermite"),
         (text_of("source/indexed.h") + text_of("source/unindexed.c"), "left out .* more patches"),
     ],

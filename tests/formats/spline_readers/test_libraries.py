@@ -68,7 +68,8 @@ def test_geomdl_surfaces(rational, tmp_path):
     trim.evaluate(points=[[0.2, 0.2], [0.8, 0.2], [0.5, 0.8], [0.2, 0.2]])
     original.trims = [trim]
     exchange.export_json(multi.SurfaceContainer(original, original), str(path))
-    surface = bp.read(path)
+    assert bp.read(path).warnings == ()
+    surface = bp.read(path, trim=False)
     assert len(surface) == 8
     assert "surfaces kept whole: 2" in surface.warnings[0]
 

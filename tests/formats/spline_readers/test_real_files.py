@@ -16,6 +16,8 @@ def test_area_box_and_warnings(case):
     assert surface.format == FORMATS[case["path"].parent.name]
     assert bool(surface.warnings) == (case["outcome"] == "warn"), surface.warnings
     assert area(surface) == pytest.approx(float(case["area"]), rel=1e-3)
+    if "min_x" not in case:  # a trimmed file has no known box
+        return
     wanted = np.array([[float(case[f"{end}_{axis}"]) for axis in "xyz"] for end in ("min", "max")])
     np.testing.assert_allclose(box(surface), wanted, atol=1e-3 * np.linalg.norm(wanted[1] - wanted[0]))
 

@@ -104,7 +104,7 @@ def test_a_sliver_between_knots_makes_no_patch(read_text):
 
 def test_trims_are_the_first_warning_and_an_empty_range_is_the_whole(read_text):
     surf = SURF.replace("surf 0 1", "surf 0 0").replace("end", "trim 0 1 1\nhole 0 1 2\nend")
-    surface = read_text(f"{SQUARE}f 1 2 3\n{surf}")
+    surface = read_text(f"{SQUARE}f 1 2 3\n{surf}", trim=False)
     assert_nets(surface, [nets.grid(1, 1)])
     trims, _, empty = surface.warnings
     assert "CUT EDGES; surfaces kept whole: 1, first on line 8" in trims
