@@ -1,0 +1,13 @@
+"""A surface and loops in its parameters in; ordinary patches that cover what the loops keep out.
+
+A loop is a closed chain of Bézier segments in (u, v). An arc is a part of a segment, and a cell is a rectangle in one
+span. Cells are cut until their arcs all run one way, and are then swept into trapezia: the regions between two arcs.
+A patch is fitted to each trapezium that is inside. Its map gives the surface's (u, v) at the patch's own.
+"""
+
+from .loops import Loop, outline
+from .piecewise import Piecewise
+from .projection import project
+from .trimmed import Trimmed, compose, trim
+
+__all__ = ["Loop", "Piecewise", "Trimmed", "compose", "outline", "project", "trim"]
