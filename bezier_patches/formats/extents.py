@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache
-from math import comb
 
 import numpy as np
 
 from ..core import Array
+from ..core.geometry import basis
 from ..core.trimming import Piecewise
+from ..core.trimming.piecewise import domain, points_at
 
 #: How many points are taken along a segment, or along each direction of a patch or of a region
 _SAMPLES = 5
@@ -39,7 +40,7 @@ def points_within(surface: Piecewise, segments: list[Array]) -> Array:
     shares = (np.indices((_SAMPLES, _SAMPLES)).reshape(2, -1).T + 0.49) / _SAMPLES
     grid = low + shares * (high - low)
     along = lines[:: 1 + len(lines) // _MOST_SEGMENTS].reshape(-1, 2)
-    return _evaluated(surface, np.concatenate([along, grid[_inside(grid, lines)]]))
+    return points_at(surface, np.concatenate([along, grid[_inside(grid, lines)]]).clip(*domain(surface)))
 
 
 def _inside(points: Array, lines: Array) -> Array:
@@ -50,26 +51,9 @@ def _inside(points: Array, lines: Array) -> Array:
     return crossed.sum(axis=1) % 2 == 1
 
 
-def _evaluated(surface: Piecewise, parameters: Array) -> Array:
-    """(N, 2) -> (N, 3), at the nearest parameters of the domain."""
-    spans, bases = [], []
-    for axis, breaks in enumerate((surface.breaks_u, surface.breaks_v)):
-        t = parameters[:, axis].clip(breaks[0], breaks[-1])
-        span = np.searchsorted(breaks[1:-1], t)
-        spans.append(span)
-        bases.append(_basis(surface.nets.shape[1 + axis] - 1, (t - breaks[span]) / np.diff(breaks)[span]))
-    nets = surface.nets[spans[0] + (len(surface.breaks_u) - 1) * spans[1]]
-    return _divided(np.einsum("ni,nj,nijd->nd", *bases, nets), 3)
-
-
-def _basis(degree: int, t: Array) -> Array:
-    k = np.arange(degree + 1)
-    return np.array([comb(degree, i) for i in k]) * t[:, None] ** k * (1 - t[:, None]) ** (degree - k)
-
-
 @cache
 def _even_basis(degree: int) -> Array:
-    return _basis(degree, np.linspace(0, 1, _SAMPLES if degree else 1))
+    return basis(degree, np.linspace(0, 1, _SAMPLES if degree else 1))
 
 
 def _divided(points: Array, dimension: int) -> Array:
