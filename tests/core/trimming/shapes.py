@@ -4,6 +4,7 @@ from math import comb
 
 import numpy as np
 
+import bezier_patches as bp
 from bezier_patches.core.trimming import Piecewise
 
 TOLERANCE = 1e-6
@@ -78,3 +79,7 @@ def blob(seed, count=9):
         return polygon(*points)
     matrix = np.array([[1, 4, 1, 0], [0, 4, 2, 0], [0, 2, 4, 0], [0, 1, 4, 1]]) / 6
     return [matrix @ points[np.arange(k, k + 4) % count] for k in range(count)]
+
+
+def is_closed(nets, **options):
+    return bool((np.bincount(bp.tessellate(bp.Surface(nets), **options).corner_edges) == 2).all())

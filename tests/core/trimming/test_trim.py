@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-import bezier_patches as bp
 from bezier_patches.core.trimming import compose, outline, trim
 
-from .shapes import TOLERANCE, area, blob, circle, evaluate, green, normals, parallelogram, polygon, revolved, sheet
+from .shapes import TOLERANCE, area, blob, circle, evaluate, green, is_closed, normals, parallelogram, polygon, revolved, sheet
 
 
 @pytest.mark.parametrize("spans", [1, 2, 5])
@@ -80,10 +79,6 @@ def test_texture_coordinates_follow():
     t = np.linspace(0, 1, 5)
     for net, texture in zip(found.nets, compose(parallelogram((1, 0, 0), (2, 0, 0), (0, 2, 0)), found)):
         assert np.allclose(evaluate(texture, t, t), 2 * evaluate(net, t, t) + (1, 0, 0), atol=1e-5)
-
-
-def is_closed(nets, **options):
-    return bool((np.bincount(bp.tessellate(bp.Surface(nets), **options).corner_edges) == 2).all())
 
 
 def test_a_plate_with_a_hole_is_closed():
