@@ -2,10 +2,13 @@
 
 A span is the interval between two distinct knots, and becomes one patch. Each direction is a `Spans`: which control
 points every span uses, and the matrix that turns those into its Bézier points. `joining` goes the other way.
+`elementary` has the planes, quadrics and tori of CAD formats, and `angles` redraws curves on those.
 """
 
+from . import elementary
+from .angles import curve_points, from_angles
 from .joining import Spline, join, restrictions
 from .nets import bezier_nets
 from .spans import Spans, knot_spans, matrix_spans
 
-__all__ = ["Spans", "Spline", "bezier_nets", "join", "knot_spans", "matrix_spans", "restrictions"]
+__all__ = ["Spans", "Spline", "bezier_nets", "curve_points", "elementary", "from_angles", "join", "knot_spans", "matrix_spans", "restrictions"]

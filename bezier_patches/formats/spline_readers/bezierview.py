@@ -37,7 +37,7 @@ _KINDS = {
 }
 _GROUP = re.compile(rb'(?im)^[ \t"]*group[ \t,;]+[0-9]+([^\n]*)')
 _GROUP_AND_KIND = re.compile(rb"(?im)^[ \t]*group[ \t]+[0-9]+\b[^\n]*\n\s*(?:[1-9]|1[01])\s")
-_COMMENT = re.compile(rb"[ \t](?:#[ \t]|//|/\*)")
+_COMMENT = re.compile(rb"[ \t](?:#|//|/\*)")
 #: Starts that no BPT has: a kind and one degree on two lines, homogeneous points, or a second kind and its degrees.
 _START = re.compile(
     rb"\s*(?:[3-589]|1[01])[ \t]*\n\s*[0-9]+(?:[ \t]+[0-9]+)?[ \t]*\n"
@@ -53,7 +53,19 @@ def has_groups(text: Text) -> bool:
 
 
 def claims(text: Text) -> bool:
-    return has_groups(text) or bool(_START.match(text.data, text.title_end, 1 << 18))
+    return has_groups(text) or bool(_START.match(text.data, text.title_end, 1 << 18)) or _starts_with_polyhedron(text)
+
+
+def _starts_with_polyhedron(text: Text) -> bool:
+    """Its header is also that of a BPT with one patch, so its faces must show what it is."""
+    try:
+        if text.table.head(1) != [_POLYHEDRON]:
+            return False
+        cursor = Cursor(text.table)
+        cursor.take(1, "a kind")
+        return _skip_polyhedron(cursor) and cursor.starts_line
+    except Refusal:
+        return False
 
 
 def parse(text: Text) -> Parsed:
@@ -100,6 +112,8 @@ def _read(text: Text, strict: bool) -> Parsed:
         if kind.normals:
             cursor.take(3 * _point_count(kind, of_normals), f"the normals of the patch that starts on line {line}")
             found.omitted["nets of normals (the surface's own are used)"].append(line)
+    if not patches and (polyhedra := found.omitted.get("polyhedra")):
+        raise expected(polyhedra[0], "patches", "only polygons (BezierView's kind 1, a polyhedron)")
     # A square patch cannot be given equal corner weights, so triangles that may meet an unequal one keep theirs.
     even_out = not any(net.shape[2:] == (4,) and np.ptp(net[[0, -1]][:, [0, -1], 3]) for net, _, _ in patches)
     for net, degree, line in patches:
@@ -128,11 +142,15 @@ def _point_count(kind: _Kind, degrees: list[int]) -> int:
     return comb(degrees[0] + 2, 2) if kind.triangular else (degrees[0] + 1) * (degrees[-1] + 1)
 
 
-def _skip_polyhedron(cursor: Cursor) -> None:
+def _skip_polyhedron(cursor: Cursor) -> bool:
+    """Pass over one, and say whether it has faces and they are all polygons of its vertices."""
     vertices, faces = cursor.whole("a polyhedron's vertex count", 3), cursor.whole("a face count", 0)
     cursor.take(3 * vertices, f"a polyhedron's {vertices} vertices")
+    sound = faces > 0
     for _ in range(faces):
-        cursor.take(cursor.whole("a face's corner count"), "a face's corners")
+        corners = cursor.take(cursor.whole("a face's corner count"), "a face's corners").tolist()
+        sound = sound and len(corners) >= 3 and all(0 <= corner <= vertices and corner % 1 == 0 for corner in corners)
+    return sound
 
 
 def _evened(points: Array, degree: int) -> Array:
