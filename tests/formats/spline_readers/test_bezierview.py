@@ -102,3 +102,15 @@ def test_refusals(old, new, line, cause, read_text):
     with pytest.raises(bp.PatchFileError, match=cause) as caught:
         read_text(text_of("bezierview/groups.bv").replace(old, new))
     assert caught.value.line == line
+
+
+def test_a_comment_after_a_group_is_no_part_of_its_name(read_text):
+    square = "5\n1 1\n0 0 0\n0 1 0\n1 0 0\n1 1 1\n"
+    assert read_text(f"group 1 sail #3\n{square}group 1 sail\t#5\n{square}").groups == ("sail", "sail")
+
+
+@pytest.mark.parametrize("header", ["1\n4 4\n", "1 4 4\n", "group 1 a\n1\n4 4\n"])
+@pytest.mark.parametrize("count", [1, 3])
+def test_only_polyhedra(header, count, read_text):
+    with pytest.raises(bp.PatchFileError, match="only polygons"):
+        read_text(f"{header}0 0 0\n1 0 0\n0 1 0\n0 0 1\n3 0 2 1\n3 0 1 3\n3 1 2 3\n3 0 3 2\n" * count)

@@ -83,7 +83,7 @@ def dense_g2(size, order):
 
 
 REFUSALS = {
-    "trimmed": (lambda: G2 + "210 1 0 0\n200\n", 35, "trimmed"),
+    "trimmed and cut short": (lambda: G2 + "210 1 0 0\n200\n", 36, "found the end"),
     "falling knots": (lambda: G2.replace("1 1 1 2", "1 3 1 2"), 1, "never fall"),
     "huge count": (lambda: G2.replace("7 4", "2000000000 4"), 34, "knots, found the end"),
     "too many numbers": (lambda: dense_g2(300, 33), 1, "numbers .the limit"),
