@@ -21,7 +21,9 @@ def complain(message: str, kind: str = "error") -> None:
 
 
 def describe(path: str, error: Exception) -> str:
-    cause = " ".join(str(error).strip().splitlines()[-1:]) or "there is not enough memory"
+    # NumPy's own words for a lack of memory are about its arrays.
+    words = "" if isinstance(error, MemoryError) else str(error)
+    cause = " ".join(words.strip().splitlines()[-1:]) or "there is not enough memory"
     return str(error) if isinstance(error, PatchFileError) else f"{path}: {cause}"
 
 

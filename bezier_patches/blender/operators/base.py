@@ -71,7 +71,7 @@ def showing_progress(context: bpy.types.Context) -> Iterator[Callable[[float], N
 
 
 def cause_of(error: Exception) -> str:
-    return plain_text(str(error)) or "there is not enough memory"
+    return "there is not enough memory" if isinstance(error, MemoryError) else plain_text(str(error))
 
 
 class OnPatches(Reporting):

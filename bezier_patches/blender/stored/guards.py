@@ -55,7 +55,7 @@ def reporting(mesh: bpy.types.Mesh) -> Iterator[None]:
     try:
         yield
     except (ValueError, MemoryError) as error:
-        message = str(error) or "there is not enough memory for this mesh"
+        message = "there is not enough memory for this mesh" if isinstance(error, MemoryError) else str(error)
         if settings_of(mesh).message != message:
             print(f"Bézier Patches: {mesh.name} was not rebuilt: {message}")
             with suppress(ValueError):
