@@ -10,8 +10,10 @@ import numpy as np
 from ...core import Array
 from ..errors import PastLimit
 from .collecting import Collection, check_size, refusing
+from .rib_trims import Trim, TrimmedSurface
 
-_DEEPEST = 64
+#: Every copy of a trimmed surface is trimmed by itself. This limits their spans and trim segments together.
+_MOST_RETRIMMED = 100_000
 
 
 class Placements(NamedTuple):
@@ -22,7 +24,7 @@ class Placements(NamedTuple):
 
 
 class _Part(NamedTuple):
-    content: Array | Object
+    content: Array | TrimmedSurface | Object
     matrix: Array
     inside: bool
     name: str
@@ -36,15 +38,16 @@ class Object:
         self.patches = self.numbers = self.depth = 0
         self.placements: list[Placements] = []
 
-    def add(self, content: Array | Object, matrix: Array, inside: bool, name: str, line: int) -> None:
+    def add(self, content: Array | TrimmedSurface | Object, matrix: Array, inside: bool, name: str, line: int) -> None:
         if isinstance(content, Object):
             patches, numbers, depth = content.patches, content.numbers, content.depth + 1
+        elif isinstance(content, TrimmedSurface):
+            # It holds the place of one patch until it is trimmed.
+            patches, numbers, depth = 1, content.surface.nets.size, 0
         else:
             patches, numbers, depth = len(content), content.size, 0
         if not patches:
             return
-        if depth > _DEEPEST:
-            raise PastLimit(line, f"expected instances at most {_DEEPEST} deep (the limit), found deeper ones")
         self.parts.append(_Part(content, matrix, inside, name, self.patches, line))
         self.patches, self.numbers, self.depth = self.patches + patches, self.numbers + numbers, max(self.depth, depth)
         check_size(self.patches, self.numbers, line)
@@ -53,6 +56,7 @@ class Object:
 def expand(world: Object, objects: Sequence[Object], found: Collection) -> None:
     """All instances of an object are made at once, after those of every object that can hold it."""
     world.placements.append(Placements(np.eye(4)[None], np.zeros(1, bool), np.array([""], object), np.zeros(1, int)))
+    trimmed = _Trimmed(found)
     for holder in (world, *sorted(objects, key=lambda each: -each.depth)):
         if not holder.placements:
             continue
@@ -66,10 +70,40 @@ def expand(world: Object, objects: Sequence[Object], found: Collection) -> None:
                 )
                 if isinstance(part.content, Object):
                     part.content.placements.append(at)
-                    continue
-                count = len(part.content)
-                patches = (at.first[:, None] + np.arange(count)).ravel()
-                found.add(_placed(part.content, at), part.line, names.repeat(count), patches)
+                elif isinstance(part.content, TrimmedSurface):
+                    trimmed.add(part.content, at, part.line)
+                else:
+                    count = len(part.content)
+                    patches = (at.first[:, None] + np.arange(count)).ravel()
+                    found.add(_placed(part.content, at), part.line, names.repeat(count), patches)
+
+
+class _Trimmed:
+    """Trimmed surfaces are placed before they are trimmed, so that the tolerance holds in the world."""
+
+    def __init__(self, found: Collection) -> None:
+        self._found, self._repeated = found, 0
+        self._seen: set[Trim] = set()
+
+    def add(self, content: TrimmedSurface, at: Placements, line: int) -> None:
+        nets, trim = content.surface.nets, content.trim
+        self._repeated += (len(at.first) - (trim not in self._seen)) * (len(nets) + trim.size)
+        self._seen.add(trim)
+        if self._repeated > _MOST_RETRIMMED:
+            wanted = f"repeated trims of at most {_MOST_RETRIMMED:,} spans and segments (the limit)"
+            raise PastLimit(line, f"expected {wanted}, found more; the file can be read without trimming")
+        copies = np.split(_placed(nets, at), len(at.first))
+        for copy, turned, name, first in zip(copies, _turned(at), at.names, at.first.tolist(), strict=True):
+            surface, loops = content.placed(copy, turned)
+            regions = [loops] if loops else []
+            self._found.add_trimmed(
+                surface, regions, line, name, outside=content.outside, patch=first, faults=trim.faults
+            )
+
+
+def _turned(at: Placements) -> Array:
+    """(K,) whether v must be reversed. A mirror would turn the outside in."""
+    return at.inside ^ (np.linalg.slogdet(at.matrices)[0] < 0)
 
 
 def _placed(nets: Array, at: Placements) -> Array:
@@ -80,7 +114,6 @@ def _placed(nets: Array, at: Placements) -> Array:
     moved = nets[..., 0, None] * rows[..., 0, :]
     for k in (1, 2, 3):
         moved += rows[..., k, :] * (nets[..., k, None] if k < nets.shape[3] else 1)
-    # A mirror would turn the outside in.
-    turned = at.inside ^ (np.linalg.slogdet(at.matrices)[0] < 0)
+    turned = _turned(at)
     moved[turned] = moved[turned, :, ::-1]
     return moved.reshape(-1, *moved.shape[2:])

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core import Array
 from ...core.splines import Spans, bezier_nets, matrix_spans
+from ...core.trimming import Piecewise
 from ..errors import quoted
 from .collecting import Collection, Direction, degree_of_order, whole
 from .rib_requests import Request
@@ -58,9 +59,9 @@ def uniform_nets(request: Request, bases: tuple[Basis, Basis], found: Collection
     return _over_unit_square(nets, *counts) if points.shape[2] == 1 else nets
 
 
-def nurbs_nets(request: Request, found: Collection) -> Array:
+def nurbs_surface(request: Request, found: Collection) -> Piecewise:
     u, v = _direction(request), _direction(request)
-    return found.spline(_points(request, u.size, v.size, found, "Pw", "P"), u, v, request.line)
+    return found.piecewise(_points(request, u.size, v.size, found, "Pw", "P"), u, v, request.line)
 
 
 def _choice(request: Request, *choices: str) -> str:

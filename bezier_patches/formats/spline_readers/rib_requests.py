@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ _ESCAPE = re.compile(rb"\\([0-3][0-7]{2}|.)", re.DOTALL)
 _ESCAPED = {b"n": b" ", b"r": b" ", b"t": b" ", b"\n": b""}
 #: Below this many bytes, numbers convert faster one by one.
 _SHORT = 400
+_NONE = np.empty(0)
 
 
 class Piece(NamedTuple):
@@ -30,6 +32,9 @@ class Piece(NamedTuple):
     data: bytes
     line: int
     is_string: bool
+
+    def text(self) -> str:
+        return _ESCAPE.sub(_unescaped, self.data).decode(errors="replace")
 
     def values(self) -> Array:
         if self.is_string:
@@ -48,7 +53,29 @@ class Request:
         #: Each is one piece, or the pieces between two brackets.
         self.arguments: list[list[Piece]] = []
         self._taken = 0
-        self._spare: Array = np.empty(0)
+        self._spare: Array = _NONE
+
+    def rewound(self) -> Request:
+        """Itself, with its arguments to be taken again."""
+        self._taken, self._spare = 0, _NONE
+        return self
+
+    @property
+    def cost(self) -> int:
+        """How many short requests take as long to read."""
+        return 1 + sum(1 + sum(16 + len(piece.data) for piece in pieces) for pieces in self.arguments) // _SHORT
+
+    def strings(self) -> list[str]:
+        """All its strings, wherever they stand."""
+        return [piece.text() for pieces in self.arguments for piece in pieces if piece.is_string]
+
+    def fields(self) -> list[bytes]:
+        """All its arguments as they are written."""
+        return [field for pieces in self.arguments for piece in pieces for field in piece.data.split()]
+
+    def word(self, parameter: str) -> str:
+        """The string after a parameter's name, or an empty one. The name may follow its type."""
+        return next((value for key, value in pairwise(self.strings()) if key.split()[-1:] == [parameter]), "")
 
     @property
     def done(self) -> bool:
@@ -71,7 +98,7 @@ class Request:
         pieces = self._next(what)
         if not (pieces and pieces[0].is_string):
             raise self.fault(what, "numbers")
-        return _ESCAPE.sub(_unescaped, pieces[0].data).decode(errors="replace")
+        return pieces[0].text()
 
     def array(self, what: str) -> Array:
         return np.concatenate([np.empty(0), *(piece.values() for piece in self._next(what))])
@@ -79,7 +106,7 @@ class Request:
     def numbers(self, count: int, what: str) -> Array:
         """With or without brackets."""
         parts, size = [self._spare], len(self._spare)
-        self._spare = np.empty(0)
+        self._spare = _NONE
         while size < count:
             if self.done or self.at_string:
                 raise self.fault(what, f"{size} of {count} numbers")

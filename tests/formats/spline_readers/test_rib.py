@@ -106,13 +106,14 @@ def test_nested_instances_keep_their_order_and_names(read_text):
     assert surface.groups == ("", "b // #1", "", "é", "b // #1")
 
 
-def test_what_is_left_out_is_named_once_and_trims_first(read_text, tmp_path):
+def test_what_is_left_out_is_named_once_and_trims_first(tmp_path):
     (tmp_path / "other.rib").write_text(SQUARE)
-    surface = read_text(
+    (tmp_path / "scene.rib").write_text(
         'WorldBegin\nSphere 1 -1 1 360\nDisk 0 1 360\nReadArchive "other.rib"\n'
         f"AttributeBegin TrimCurve [1] [2] [0 0 1 1] [0] [1] [2] [0 1] [0 1] [1 1]\n{NURBS}AttributeEnd\n{NURBS}"
         f"WorldEnd\nWorldBegin {SQUARE} WorldEnd"
     )
+    surface = bp.read(tmp_path / "scene.rib", trim=False)
     assert len(surface) == 2
     endings = ("whole: 1, first on line 6", "quadrics: 2, first on line 2", "followed): 1, first on line 4")
     for warning, ending in zip(surface.warnings, (*endings, "frames: 1, first on line 10"), strict=True):
