@@ -29,7 +29,7 @@ _SEEDS = {
         MotionBegin [0 1] Rotate 9 1 0 0 Rotate 8 1 0 0 MotionEnd ObjectInstance 1 CoordSysTransform "a"
         PatchMesh "bilinear" 2 "periodic" 2 "nonperiodic" "P" [0 0 3 1 0 3 0 1 3 1 1 4] Perspective 40
         TrimCurve [1] NuPatch 2 2 [0 0 1 1] 0 1 2 2 [0 1 2 3] 1 2 "Pw" [0 0 3 1 1 0 3 2 0 1 3 1 1 1 4 1] WorldEnd""",
-    "trimmed-scene": """ObjectBegin 1 NuPatch 2 2 [0 0 1 1] 0 1 2 2 [0 0 1 1] 0 1 "P" [0 0 0 1 0 0 0 1 0 1 1 1] ObjectEnd
+    "archives": """ObjectBegin 1 NuPatch 2 2 [0 0 1 1] 0 1 2 2 [0 0 1 1] 0 1 "P" [0 0 0 1 0 0 0 1 0 1 1 1] ObjectEnd
         TrimCurve [1] [2] [0 0 1 2 3 3] [0] [3] [4] [0 1 0 0] [0 0 1 0] [1 1 1 1] IfBegin "a" Scale -1 1 1 Else IfEnd
         ArchiveBegin "a" ObjectInstance 1 Attribute "trimcurve" "sense" "outside" ArchiveEnd ReadArchive "a"
         ResourceBegin Procedural "DelayedReadArchive" ["a"] ResourceEnd""",

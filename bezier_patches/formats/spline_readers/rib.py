@@ -90,9 +90,13 @@ def _chosen(frames: list[Frame], found: Collection) -> Frame:
         found.omitted[kind] += lines
     if chosen.unknown:
         found.omitted[f"unknown requests ({_names(chosen.unknown)})"] = [request.line for request in chosen.unknown]
-    for kind, others in (("earlier frames, which have no patches", frames[:index]), ("later frames", frames[index + 1 :])):
-        if lines := [other.line for other in others if other.line and (chosen.is_pass or not other.is_pass)]:
-            found.omitted[kind] = lines
+    for k, other in enumerate(frames):
+        if other is chosen or not other.line:
+            continue
+        if not other.is_pass:
+            found.omitted["later frames" if k > index else "earlier frames without patches"].append(other.line)
+        elif other.world.uses:
+            found.omitted["shadow and photon passes"].append(other.line)
     return chosen
 
 

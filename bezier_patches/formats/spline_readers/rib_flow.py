@@ -56,7 +56,9 @@ class Flow:
             if name == "IfBegin":
                 self._conditions.append(request.line)
             elif name in ("Else", "ElseIf", "IfEnd"):
-                if name != "IfEnd" and any(each.name not in ("Else", "ElseIf") for each in _block(stream, request, "If")):
+                if name != "IfEnd" and any(
+                    each.name not in ("Else", "ElseIf") for each in _block(stream, request, "If")
+                ):
                     self._note_conditions()
                 del self._conditions[-1:]
             else:

@@ -10,6 +10,7 @@ import numpy as np
 from ...core import Array
 from ..errors import PastLimit
 from .collecting import Collection, check_size, refusing
+from .rib_state import State
 from .rib_trims import Trim, TrimmedSurface
 
 #: Every copy of a trimmed surface is trimmed by itself. This limits their spans and trim segments together.
@@ -25,9 +26,7 @@ class Placements(NamedTuple):
 
 class _Part(NamedTuple):
     content: Array | TrimmedSurface | Object
-    matrix: Array
-    inside: bool
-    name: str
+    state: State
     first: int
     line: int
 
@@ -38,7 +37,7 @@ class Object:
         self.patches = self.numbers = self.depth = 0
         self.placements: list[Placements] = []
 
-    def add(self, content: Array | TrimmedSurface | Object, matrix: Array, inside: bool, name: str, line: int) -> None:
+    def add(self, content: Array | TrimmedSurface | Object, state: State, line: int) -> None:
         if isinstance(content, Object):
             patches, numbers, depth = content.patches, content.numbers, content.depth + 1
         elif isinstance(content, TrimmedSurface):
@@ -48,7 +47,7 @@ class Object:
             patches, numbers, depth = len(content), content.size, 0
         if not patches:
             return
-        self.parts.append(_Part(content, matrix, inside, name, self.patches, line))
+        self.parts.append(_Part(content, state, self.patches, line))
         self.patches, self.numbers, self.depth = self.patches + patches, self.numbers + numbers, max(self.depth, depth)
         check_size(self.patches, self.numbers, line)
 
@@ -64,10 +63,7 @@ def expand(world: Object, objects: Sequence[Object], found: Collection) -> None:
         holder.placements = []
         for part in holder.parts:
             with refusing(part.line):
-                names = np.full(len(outer.names), part.name, object) if part.name else outer.names
-                at = Placements(
-                    part.matrix @ outer.matrices, outer.inside ^ part.inside, names, outer.first + part.first
-                )
+                at = _within(part, outer)
                 if isinstance(part.content, Object):
                     part.content.placements.append(at)
                 elif isinstance(part.content, TrimmedSurface):
@@ -75,7 +71,15 @@ def expand(world: Object, objects: Sequence[Object], found: Collection) -> None:
                 else:
                     count = len(part.content)
                     patches = (at.first[:, None] + np.arange(count)).ravel()
-                    found.add(_placed(part.content, at), part.line, names.repeat(count), patches)
+                    found.add(_placed(part.content, at), part.line, at.names.repeat(count), patches)
+
+
+def _within(part: _Part, outer: Placements) -> Placements:
+    """Where a part stands in every instance of its object. Its own name and orientation go before theirs."""
+    state, count = part.state, len(outer.first)
+    names = np.full(count, state.name, object) if state.name else outer.names
+    inside = np.full(count, state.inside) if state.oriented else outer.inside ^ state.inside
+    return Placements(state.matrix @ outer.matrices, inside, names, outer.first + part.first)
 
 
 class _Trimmed:
@@ -102,7 +106,7 @@ class _Trimmed:
 
 
 def _turned(at: Placements) -> Array:
-    """(K,) whether v must be reversed. A mirror would turn the outside in."""
+    """(K,) whether u must be reversed. A mirror would turn the outside in."""
     return at.inside ^ (np.linalg.slogdet(at.matrices)[0] < 0)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from math import inf
 from typing import NamedTuple
 
 from ...core import Array
@@ -29,6 +30,8 @@ class Definition:
     def __init__(self) -> None:
         self.uses: list[_Use] = []
         self.depth = 0
+        #: The greatest detail of its contents, if all are levels of a model that an instance's Detail names
+        self.detail: float | None = -inf
 
     def add(self, content: Request | Definition, state: State, line: int) -> None:
         if isinstance(content, Definition):
@@ -37,6 +40,10 @@ class Definition:
             if content.depth >= DEEPEST:
                 raise PastLimit(line, f"expected instances at most {DEEPEST} deep (the limit), found deeper ones")
             self.depth = max(self.depth, content.depth + 1)
+            if state.detail is None and state.model is not None:
+                state = state._replace(detail=content.detail)
+        if self.detail is not None:
+            self.detail = None if state.detail is None or state.model is not None else max(self.detail, state.detail)
         self.uses.append(_Use(content, state, line))
 
 
@@ -61,7 +68,7 @@ class Shaper:
             if key not in self._made:
                 with refusing(line):
                     self._made[key] = self._make(*key)
-            made.add(self._made[key], state.matrix, state.inside, state.name, line)
+            made.add(self._made[key], state, line)
         return made
 
     def _make(self, content: Request | Definition, shaping: Shaping) -> Array | TrimmedSurface | Object:

@@ -86,7 +86,7 @@ class Scene:
         if name == "CoordSysTransform":
             return state._replace(matrix=self._system(request))
         if name == "Orientation":
-            return state._replace(inside=self._is_inside(request))
+            return state._replace(inside=self._is_inside(request), oriented=True)
         if name == "FrameEnd":
             return self._before_frame or state
         return with_attribute(state, request)

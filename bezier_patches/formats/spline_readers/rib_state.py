@@ -19,8 +19,8 @@ _DEPTH_MODES = ("z", "deepopacity")
 SUBSETS = {
     "transform": ("matrix",),
     "geometrydefinition": ("shaping", "name"),
-    "geometrymodification": ("inside", "model", "detail"),
-    "all": ("matrix", "shaping", "name", "inside", "model", "detail"),
+    "geometrymodification": ("inside", "oriented", "model", "detail"),
+    "all": ("matrix", "shaping", "name", "inside", "oriented", "model", "detail"),
 }
 
 
@@ -42,6 +42,8 @@ class State(NamedTuple):
     matrix: Array = np.eye(4)
     shaping: Shaping = Shaping()
     inside: bool = False
+    #: Whether an Orientation set that, so that an instance's has no say
+    oriented: bool = False
     name: str = ""
     #: What the levels of detail of one model share
     model: Hashable = None

@@ -34,13 +34,13 @@ class TrimmedSurface(NamedTuple):
     outside: bool
 
     def placed(self, nets: Array, turned: bool) -> tuple[Piecewise, list[Loop]]:
-        """The surface and its loops, given its nets in the world. If `turned`, v runs backwards in each net."""
+        """The surface and its loops, given its nets in the world. If `turned`, u runs backwards in each net."""
         along_u, along_v = self.surface.breaks_u, self.surface.breaks_v
         if not turned:
             return Piecewise(nets, along_u, along_v), self.trim.loops
-        rows = nets.reshape(len(along_v) - 1, -1, *nets.shape[1:])[::-1]
-        loops = [[segment * (1, -1, 1)[: segment.shape[1]] for segment in loop] for loop in self.trim.loops]
-        return Piecewise(rows.reshape(nets.shape), along_u, -along_v[::-1]), loops
+        rows = nets.reshape(len(along_v) - 1, -1, *nets.shape[1:])[:, ::-1]
+        loops = [[segment * (-1, 1, 1)[: segment.shape[1]] for segment in loop] for loop in self.trim.loops]
+        return Piecewise(rows.reshape(nets.shape), -along_u[::-1], along_v), loops
 
 
 def has_loops(request: Request) -> bool:
@@ -72,7 +72,9 @@ def _loops(request: Request) -> list[Loop]:
     counts, orders, knots, starts, ends, sizes, u, v, w = (request.array(what) for what in _ARRAYS)
     per_loop = [whole(count, line, "a curve count", 0) for count in counts]
     _check_lengths(request, sum(per_loop), {"orders": orders, "starts": starts, "ends": ends, "point counts": sizes})
-    shapes = [(whole(n, line, "a point count", 2), degree_of_order(k, line)) for n, k in zip(sizes, orders, strict=True)]
+    shapes = [
+        (whole(n, line, "a point count", 2), degree_of_order(k, line)) for n, k in zip(sizes, orders, strict=True)
+    ]
     _check_lengths(request, int(sizes.sum()), {"values of u": u, "values of v": v, "weights": w})
     _check_lengths(request, int(sizes.sum() + orders.sum()), {"knots": knots})
     check_size(0, int(sizes @ orders**2), line)  # each segment has a matrix

@@ -41,13 +41,14 @@ SCENES = {
     "a condition's last branch": (f'IfBegin "$a" Else {at(3)} IfEnd {SQUARE}', [0], ["conditions"]),
     "a hash in a string": (f'Display "a.#.tif" "file" "rgba" WorldBegin {SQUARE} WorldEnd', [0], []),
     "slashes in a string": (f'Option "searchpath" "shader" "//host/*" {SQUARE} Surface "*/"', [0], []),
-    "a shadow pass": (frame('Display "s" "zfile" "z"', at(9) + "Disk 0 1 9") + frame("", at(1)), [1], []),
+    "a shadow pass": (frame('Display "s" "zfile" "z"', at(9) + "Disk 0 1 9") + frame("", at(1)), [1], ["passes: 1"]),
+    "one without patches": (frame('Display "s" "shadow" "z"', "Disk 0 1 9") + frame("", at(1)), [1], []),
     "a deep shadow pass": (
         frame('Display "s" "null" "rgba" Display "+d" "deepshad" "deepopacity"', at(9)) + frame("", at(1)),
         [1],
-        [],
+        ["passes: 1"],
     ),
-    "a photon pass": (frame('Hider "photon"', at(9)) + frame("", at(1)), [1], []),
+    "a photon pass": (frame('Hider "photon"', at(9)) + frame("", at(1)), [1], ["passes: 1"]),
     "depths beside colours": (
         frame('Display "a" "file" "rgb" Display "+s" "zfile" "z"', at(1)) + frame("", at(9)),
         [1],
@@ -59,6 +60,12 @@ SCENES = {
     "levels of two models": (
         f"Detail [0 1 0 1 0 1] {levels(1)} Detail [0 2 0 2 0 2] DetailRange 0 0 5 6 {at(2)}",
         [1, 2],
+        ["coarser levels of detail: 1"],
+    ),
+    "levels in objects": (
+        f"ObjectBegin 1 DetailRange 0 0 5 6 {at(9)} ObjectEnd ObjectBegin 2 DetailRange 5 6 99 99 {at(1)} ObjectEnd "
+        "Detail [0 1 0 1 0 1] ObjectInstance 1 ObjectInstance 2",
+        [1],
         ["coarser levels of detail: 1"],
     ),
     "one level": (f"DetailRange 0 0 10 20 {at(1)} {at(2)}", [1, 2], []),
@@ -94,6 +101,12 @@ def test_scenes(name, read_text):
 )
 def test_the_basis_is_that_at_the_instance(text, ends, read_text):
     assert_allclose(box(read_text(text))[:, 0], ends, atol=1e-12)
+
+
+@pytest.mark.parametrize(("own", "z"), [("", -1), ("ReverseOrientation", 1), ('Orientation "inside"', -1)])
+def test_an_object_inherits_the_orientation_unless_it_sets_one(own, z, read_text):
+    surface = read_text(f'ObjectBegin 1 {own} {SQUARE} ObjectEnd Orientation "inside" ObjectInstance 1')
+    assert area_vectors(surface[0]).sum(axis=(0, 1)) == pytest.approx([0, 0, z])
 
 
 def test_a_resource_restores_the_orientation(read_text):

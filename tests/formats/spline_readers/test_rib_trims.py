@@ -61,7 +61,9 @@ def test_a_turned_surface_keeps_the_same_part(before, x, z, read_text):
 
 def test_trimmed_copies_keep_their_order_and_names(read_text):
     named = (f'Attribute "identifier" "name" "{k}" Translate 0 0 1 {what} ' for k, what in enumerate([NURBS, SQUARE]))
-    surface = read_text(f"ObjectBegin 1 {''.join(named)} ObjectEnd {TRIANGLE}" + "ObjectInstance 1 Translate 0 0 2 " * 2)
+    surface = read_text(
+        f"ObjectBegin 1 {''.join(named)} ObjectEnd {TRIANGLE}" + "ObjectInstance 1 Translate 0 0 2 " * 2
+    )
     heights = [round(middle[2]) for middle in middles(surface)]
     assert (heights, set(heights)) == (sorted(heights), {2, 3, 4, 5})
     assert surface.groups == tuple(str(height % 2) for height in heights)
