@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import cache
 from math import inf
 from typing import NamedTuple
 
@@ -53,6 +54,7 @@ class Shaper:
     def __init__(self, found: Collection, repeats: Repeats, *, trim: bool) -> None:
         self._found, self._repeats = found, repeats
         self._trims = Trims() if trim else None
+        self._has_loops = cache(has_loops)
         self._made: dict[tuple[Request | Definition, Shaping], Array | TrimmedSurface | Object] = {}
         self._finest: dict[Definition, list[_Use]] = {}
         self.objects: list[Object] = []
@@ -79,7 +81,7 @@ class Shaper:
         if content.name != "NuPatch":
             return uniform_nets(content.rewound(), shaping.bases or (BEZIER, BEZIER), self._found)
         surface = nurbs_surface(content.rewound(), self._found)
-        if shaping.trim and has_loops(shaping.trim):
+        if shaping.trim and self._has_loops(shaping.trim):
             if self._trims:
                 return TrimmedSurface(surface, self._trims.read(shaping.trim), bool(shaping.outside))
             self._found.omitted[TRIMS].append(content.line)
