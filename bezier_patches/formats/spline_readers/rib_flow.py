@@ -122,7 +122,8 @@ def _archive_name(request: Request) -> str:
 
 def _block(stream: Iterator[Request], start: Request, block: str) -> list[Request]:
     """Take the requests up to the end of a block."""
-    depth, inside, begin, end = 1, [], f"{block}Begin", f"{block}End"
+    inside: list[Request] = []
+    depth, begin, end = 1, f"{block}Begin", f"{block}End"
     for request in stream:
         depth += (request.name == begin) - (request.name == end)
         if not depth:
