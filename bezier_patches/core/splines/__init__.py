@@ -11,4 +11,15 @@ from .joining import Spline, join, restrictions
 from .nets import bezier_nets
 from .spans import Spans, knot_spans, matrix_spans
 
-__all__ = ["Spans", "Spline", "bezier_nets", "curve_points", "elementary", "from_angles", "join", "knot_spans", "matrix_spans", "restrictions"]
+__all__ = [
+    "Spans",
+    "Spline",
+    "bezier_nets",
+    "curve_points",
+    "elementary",
+    "from_angles",
+    "join",
+    "knot_spans",
+    "matrix_spans",
+    "restrictions",
+]

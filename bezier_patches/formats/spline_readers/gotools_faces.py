@@ -85,7 +85,8 @@ def _ranges(surface: Stated, edges: list[Edge], trim: bool) -> list[Range] | Non
             if not edges:
                 return None
             ends = _hull(flat, 2)[:, axis].tolist() if flat else []
-            ends += surface.shape.extent(_hull(spatial, 3))[axis] if spatial else ()
+            if spatial:
+                ends.extend(surface.shape.extent(_hull(spatial, 3))[axis])
             ranges[axis] = max(low, min(ends)), min(high, max(ends))
     return ranges
 
