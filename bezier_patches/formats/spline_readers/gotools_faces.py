@@ -41,13 +41,38 @@ def face(
 def _chosen(
     surface: Piecewise, loop: list[Edge], turning: tuple[bool, bool] = (False, False), swapped: bool = False
 ) -> Loop | InSpace:
-    if all(edge.in_space for edge in loop) and not all(edge.in_parameters for edge in loop):
-        return InSpace([segment for edge in loop for segment in edge.in_space])
-    flat = [_exchanged(segment) if swapped else segment for edge in loop for segment in edge.in_parameters]
-    flat = from_angles(flat, (surface.breaks_u, surface.breaks_v), turning)
-    if rest := [segment for edge in loop if not edge.in_parameters for segment in edge.in_space]:
-        flat += project(surface, rest, TOLERANCE * float(np.linalg.norm(np.ptp(_hull(rest, 3), axis=0))))
+    """The loop in the form that the file prefers, or in the one that it has."""
+    whole_in_space = all(edge.in_space for edge in loop)
+    spatial = [segment for edge in loop for segment in edge.in_space]
+    if whole_in_space and not all(edge.in_parameters for edge in loop):
+        return InSpace(spatial)
+    flat: Loop = []
+    for edge in loop:
+        own = [_exchanged(segment) if swapped else segment for segment in edge.in_parameters]
+        flat += from_angles(own, surface[1:], turning) if own else _projected(surface, edge.in_space)
+    if whole_in_space and any(not edge.prefers_parameters and _is_approximate(edge) for edge in loop):
+        # A loop in space does not say which side of it is meant on a closed surface, so the other form must agree.
+        projected = _projected(surface, spatial)
+        if projected and abs(_enclosed(projected) - _enclosed(flat)) <= 0.01 * _enclosed(flat):
+            return projected
     return flat
+
+
+def _is_approximate(edge: Edge) -> bool:
+    """Whether its curve in parameters may be only a fit to that in space. An isocurve is taken as exact."""
+    sizes = np.ptp(_hull(edge.in_parameters, 2), axis=0)
+    return bool(sizes.min() > 1e-7 * sizes.max())
+
+
+def _projected(surface: Piecewise, curves: list[Array]) -> Loop:
+    return project(surface, curves, TOLERANCE * float(np.linalg.norm(np.ptp(_hull(curves, 3), axis=0))))
+
+
+def _enclosed(loop: Loop) -> float:
+    """Roughly the area in parameters, by the shoelace formula."""
+    points = np.concatenate([curve_points(segment, _SAMPLES) for segment in loop])
+    x, y = (points - points[0]).T
+    return float(abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2)
 
 
 def _unscaled(surface: Stated, edge: Edge) -> Edge:
