@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core import Array
 from ...core.splines import curve_points, from_angles
-from ...core.splines.elementary import Plane, Range, angular
+from ...core.splines.elementary import Plane, Range, Torus, angular
 from ...core.trimming import Loop, Piecewise, project
 from ..trims import TOLERANCE, InSpace, Region
 from .collecting import Collection, refusing
@@ -104,6 +104,8 @@ def _ranges(surface: Stated, edges: list[Edge], trim: bool) -> list[Range] | Non
             angles = _hull(flat, 2)[:, axis]
             sampled = np.concatenate([curve_points(segment, _SAMPLES)[:, axis] for segment in flat])
             start, stop = max(angles.min(), min(low, sampled.min())), min(angles.max(), max(high, sampled.max()))
+            if axis == 1 and isinstance(surface.shape, Torus) and not surface.shape.major:
+                start, stop = max(start, -tau / 4), min(stop, tau / 4)  # A fitted curve may overshoot a sphere's pole.
             if 0 < stop - start < 1.01 * tau:
                 ranges[axis] = start, stop
         elif max(-low, high) >= _FAR:

@@ -91,6 +91,11 @@ TRIMMED = {
         pi * (1 + tan(0.5) / 2) / cos(0.5),
     ),
     "sphere": (trimmed(SPHERE, polygon((0, 0), (1, 0), (0, 1))), 4 * (1 - cos(1))),
+    "past a pole": (trimmed(SPHERE, polygon((0, 0), (1, 0), (1, 1.571), (0, 1.571))), 4),
+    "space preferred": (
+        trimmed(SQUARE, [f"0 130 130\n2 0.2501 .5 .5 0 0 1 0 0 {tau} 0\n3 .5 1 1 0 0 0 1 1 0 0 0 {tau} 0\n"]),
+        pi / 4,
+    ),
     "spiral": (trimmed(DISC, polygon((1, 0), (2, 0), (1, 3))), 2),
     "extrusion": (trimmed(f"{EXTRUSION}\n0\n0 2\n0", polygon((0, 0), (2, 0), (2, 1), (0, 1))), 14),
 }
