@@ -10,6 +10,7 @@ from ..arrays import TINY, Array
 from .arcs import AXES, Arc, Point, cut_at_levels
 from .crossings import TooIntricate
 from .sweep import Box, Trapezium, sweep
+from .thinning import without_thin
 
 #: The sine of the least angle between an arc and a cut
 _FAIR = 0.3
@@ -34,7 +35,7 @@ def trapezia(box: Box, arcs: list[Arc], snap: float) -> list[Trapezium]:
         points = np.array([[arc.segment.at(arc.t0 + s * (arc.t1 - arc.t0)) for s in _SHARES] for arc in arcs])
         last = depth >= _DEEPEST or min(box[2] - box[0], box[3] - box[1]) < 50 * snap
         if (axis := _axis(points, snap, last)) is not None:
-            found += sweep(box, arcs, axis, snap)
+            found += without_thin(sweep(box, arcs, axis, snap), snap)
         elif (cut := _best_cut(box, points, snap)) is None:
             found += sweep(box, arcs, _axis(points, snap, True) or AXES[0], snap)
         else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from itertools import pairwise
+from math import dist
 from typing import NamedTuple
 
 from .arcs import Arc, Point, along, line
@@ -20,8 +21,13 @@ class Trapezium(NamedTuple):
     axis: Point
 
     def centre(self) -> Point:
-        level = (along(self.bottom.start, self.axis) + along(self.bottom.end, self.axis)) / 2
-        (a, b), (c, d) = (arc.segment.at(arc.reach(self.axis, level)) for arc in (self.bottom, self.top))
+        """A point well inside: the middle of the longer of two rulings."""
+        first, last = along(self.bottom.start, self.axis), along(self.bottom.end, self.axis)
+        rulings = [
+            [arc.segment.at(arc.reach(self.axis, first + share * (last - first))) for arc in (self.bottom, self.top)]
+            for share in (0.31, 0.67)
+        ]
+        (a, b), (c, d) = max(rulings, key=lambda ends: dist(*ends))
         return (a + c) / 2, (b + d) / 2
 
     def halves(self) -> list[Trapezium]:

@@ -15,6 +15,7 @@ from .exact import exact_patch, rectangle_map
 from .fitting import fit, fit_once
 from .loops import Loop, closed_chain, weighted
 from .maps import ruled_maps
+from .merging import merged
 from .piecewise import Piecewise, domain, plain, span_boxes, spans_at, speeds
 from .sweep import Box
 
@@ -42,7 +43,7 @@ def trim(surface: Piecewise, loops: list[Loop], tolerance: float, *, outside: bo
     scaled = Piecewise(surface.nets, surface.breaks_u * scale[0], surface.breaks_v * scale[1])
     faults: list[str] = []
     try:
-        snap = tolerance / 4 * float((scale / most).min())
+        snap = max(tolerance / 4 * float((scale / most).min()), 1e-15 * float(np.abs(domain(scaled)).max()))
         arcs = _arcs(loops, scale, domain(scaled), snap, faults)
         kept, maps, spans = _regions(scaled, arcs, snap, outside or not arcs)
     except TooIntricate:
@@ -137,7 +138,7 @@ def _regions(surface: Piecewise, arcs: list[Arc], snap: float, outside: bool) ->
     """The spans that are kept whole; and the maps that cover what is kept of the others, with their spans."""
     crossed = _by_span(surface, arcs, snap)
     others = np.setdiff1d(np.arange(len(surface.nets)), list(crossed)).astype(int)
-    pieces = [(each, span) for span, (box, members) in crossed.items() for each in trapezia(box, members, snap)]
+    pieces = [(each, span) for span, (box, members) in crossed.items() for each in trapezia(box, merged(box, members, snap), snap)]
     centres = np.array([each.centre() for each, _ in pieces]).reshape(-1, 2)
     keep = inside(arcs, np.concatenate([centres, span_boxes(surface, others).mean(axis=1)])) != outside
     found = [
