@@ -47,7 +47,8 @@ class Segment:
         if self.degree == 1:
             return []
         if axis not in self._turns:
-            self._turns[axis] = self._find_turns(self.points[:, :2] @ axis, self.points[:, 2])
+            rough = self._find_turns(self.points[:, :2] @ axis, self.points[:, 2])
+            self._turns[axis] = [t for each in rough if 1e-7 < (t := self._polished(each, axis)) < 1 - 1e-7]
         return self._turns[axis]
 
     def _find_turns(self, x: Array, w: Array) -> list[float]:
@@ -58,7 +59,13 @@ class Segment:
         value, slope = even_basis(self.degree, 4 * _STEPS) @ pair, even_basis(self.degree - 1, 4 * _STEPS) @ slopes
         rate = slope[:, 0] * value[:, 1] - slope[:, 1] * value[:, 0]
         k = np.flatnonzero((rate[:-1] > 0) != (rate[1:] > 0))
-        return [t for t in ((k + rate[k] / (rate[k] - rate[k + 1])) / (4 * _STEPS)).tolist() if 1e-9 < t < 1 - 1e-9]
+        return ((k + rate[k] / (rate[k] - rate[k + 1])) / (4 * _STEPS)).tolist()
+
+    def _polished(self, t: float, axis: Point) -> float:
+        """The vertex of the parabola through three points about a turn."""
+        before, here, after = (along(self.at(t + step), axis) for step in (-1e-4, 0, 1e-4))
+        bend = before - 2 * here + after
+        return t - 1e-4 * (after - before) / (2 * bend) if abs(after - before) < 4 * abs(bend) else t
 
 
 class Arc(NamedTuple):

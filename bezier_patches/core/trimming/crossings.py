@@ -11,7 +11,9 @@ from .arcs import Arc, Point, even_basis
 from .piecewise import divided
 
 _CHORDS = 16
-MOST_CROSSINGS = 2000
+#: Curves that cross at less than this angle in radians only run along each other, which is no fault.
+_GRAZING = 0.01
+_MOST_CROSSINGS = 2000
 _MOST_PAIRS = 50_000_000
 
 
@@ -41,7 +43,8 @@ def cut_at_crossings(arcs: list[Arc], owners: list[int], snap: float) -> tuple[l
                 inner += 1
                 if all(abs(parameter - other) > 1e-7 for other, _ in cuts.setdefault(k, [])):
                     cuts[k].append((parameter, point))
-        itself |= inner == 2 and owners[i] == owners[j]
+        turn = (ends[a] - starts[a]).conjugate() * (ends[b] - starts[b])
+        itself |= inner == 2 and owners[i] == owners[j] and bool(abs(turn.imag) > _GRAZING * abs(turn))
     return [part for k, arc in enumerate(arcs) for part in arc.cut(sorted(cuts.get(k, [])))], itself
 
 
@@ -63,7 +66,7 @@ def _crossing_chords(starts: Array, ends: Array) -> list[tuple[int, int, float, 
         away = np.abs([s - 0.5, t - 0.5]) - 0.5
         hit = (away.max(axis=0) <= 1e-9) & ((away.min(axis=0) < -1e-6) | (np.abs(a - b) > 1))
         found += zip(a[hit].tolist(), b[hit].tolist(), s[hit].tolist(), t[hit].tolist(), strict=True)
-        if len(found) > MOST_CROSSINGS:
+        if len(found) > _MOST_CROSSINGS:
             raise TooIntricate
     return found
 

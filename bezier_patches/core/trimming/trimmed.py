@@ -11,6 +11,7 @@ from ..geometry import split
 from .arcs import Arc, cut_at_levels, inside, whole
 from .cells import off_border, trapezia
 from .crossings import TooIntricate, cut_at_crossings
+from .cusps import with_true_tips
 from .exact import exact_patch, rectangle_map
 from .fitting import fit, fit_once
 from .loops import Loop, closed_chain, weighted
@@ -57,7 +58,7 @@ def trim(surface: Piecewise, loops: list[Loop], tolerance: float, *, outside: bo
     patches += fit(scaled, [maps[k] for k in rest], [spans[k] for k in rest], tolerance / 2)
     patches.sort(key=lambda patch: patch[2])
     return Trimmed(
-        [net for net, _, _ in patches],
+        [with_true_tips(scaled, *patch, tolerance / 4) for patch in patches],
         [_as_net(chart / (*scale, 1)) for _, chart, _ in patches],
         np.array([span for _, _, span in patches], int),
         list(dict.fromkeys(faults)),

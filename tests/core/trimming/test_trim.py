@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import bezier_patches as bp
 from bezier_patches.core.trimming import compose, outline, trim
 
 from .shapes import TOLERANCE, area, blob, circle, evaluate, green, is_closed, normals, parallelogram, polygon, revolved, sheet
@@ -14,7 +15,8 @@ from .shapes import TOLERANCE, area, blob, circle, evaluate, green, is_closed, n
 def test_a_disc_and_a_hole_are_exact(spans, turn, radius):
     for outside, expected in ((False, np.pi * radius**2), (True, 1 - np.pi * radius**2)):
         found = trim(sheet(spans), [circle(0.5, 0.5, radius, turn)], TOLERANCE, outside=outside)
-        assert area(found.nets) == pytest.approx(expected, abs=1e-9)
+        # Where the circle touches the side of a span, the cusps are opened by a part of the tolerance.
+        assert area(found.nets) == pytest.approx(expected, abs=1e-6 if radius == 0.5 or spans == 5 else 1e-12)
         assert not found.faults
         assert max(max(net.shape[:2]) for net in found.nets) <= 3
 
@@ -29,6 +31,31 @@ def test_random_loops_agree_with_greens_theorem(seed):
         x, y, _ = np.moveaxis(evaluate(chart, t, t), -1, 0)
         assert np.abs(evaluate(net, t, t) - np.stack([x, y, 0.7 * x * x * y * y], -1)).max() < TOLERANCE
         assert normals(net)[..., 2].min() > 0
+
+
+@pytest.mark.parametrize("bump", [0, 2])
+@pytest.mark.parametrize("turn", [0, 0.7])
+def test_seams_weld_and_normals_are_true_even_at_cusps(bump, turn):
+    surface, loops = sheet(2, bump), [circle(0.25, 0.25, 0.25, turn), circle(0.7, 0.7, 0.1)]
+    nets = [net for outside in (False, True) for net in trim(surface, loops, TOLERANCE, outside=outside).nets]
+    mesh = bp.tessellate(bp.Surface(nets), 3, orient=False)
+    rim = mesh.vertices[mesh.edges[np.bincount(mesh.corner_edges) != 2]].mean(axis=1)[:, :2]
+    assert np.minimum(rim, 1 - rim).min(axis=1).max() < 1e-5
+    x, y, _ = mesh.vertices[mesh.corner_vertices].T
+    true = np.stack([-2 * bump * x * y * y, -2 * bump * x * x * y, np.ones_like(x)], 1)
+    assert ((true * mesh.corner_normals).sum(axis=1) / np.linalg.norm(true, axis=1)).min() > np.cos(np.radians(0.25))
+
+
+def test_many_short_segments_make_few_patches():
+    angles = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
+    found = trim(sheet(), [polygon(*(0.5 + 0.3 * np.stack([np.cos(angles), np.sin(angles)], 1)))], 3e-6)
+    assert len(found.nets) < 30
+    assert area(found.nets) == pytest.approx(0.09 * np.pi, abs=6e-6)
+
+
+def test_corners_that_nearly_line_up_make_no_sliver():
+    loop = polygon((0.1, 0.2), (0.5, 0.1), (0.9, 0.2), (0.9, 0.8), (0.50002, 0.9), (0.1, 0.8))
+    assert min(area([net]) for net in trim(sheet(), [loop], TOLERANCE).nets) > 0.01
 
 
 def test_a_trim_along_the_border_changes_nothing():
