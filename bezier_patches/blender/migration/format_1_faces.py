@@ -1,6 +1,6 @@
 """The faces that stored format 1 gave a surface, against which a migration tells what a user has edited.
 
-Every patch was a whole grid, even as triangles to a tolerance, and junctions were left open.
+Every patch was a whole grid, even as triangles to a tolerance, slivers had faces, and junctions were left open.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 from ...core.geometry import Surface, moments
 from ...core.meshing import Layouts, Mesh, Request, connectivity_of, grid_mesh
 from ...core.sampling import Camera, Sampling, Tolerance, correct_sampling, guess_sampling
-from ...core.topology import find_loops, outward_flips, topology_of
+from ...core.topology import find_loops, outward_flips, topology_with_slivers
 
 #: Format 2 put this among the options of a mesh that still had the faces of format 1.
 MARK = "grids_only"
@@ -23,12 +23,18 @@ def tessellate(surface: Surface, options: dict[str, Any], camera: dict[str, Any]
     """Make the mesh again from the `options` and `camera` of its stored recipe, with or without the `MARK`."""
     options = {name: value for name, value in options.items() if name != MARK}
     request = Request(dtype=np.float32, sparse_normals=True, **options)
-    seams = replace(topology_of(surface, request.merge_distance).joins, junctions=None)
+    topology = topology_with_slivers(surface, request.merge_distance)
+    seams = replace(topology.joins, junctions=None)
     loops = find_loops(seams)
 
     connectivity = connectivity_of(surface, request)
     if request.weld:
         connectivity = connectivity._replace(joins=seams, loops=loops)
+    elif not connectivity.joins.kept.all() or connectivity.joins.poles.any():
+        fans = topology.poles_alone()
+        connectivity = connectivity._replace(joins=fans, loops=find_loops(fans))
+    if not connectivity.whole:
+        connectivity = connectivity._replace(surface=topology.snapped or surface)
     if request.orient:
         connectivity = connectivity._replace(flips=outward_flips(seams, moments(surface)) ^ bool(request.flip))
 

@@ -11,7 +11,7 @@ from ..geometry import Surface, batches_of, cartesian, side_nets
 from ..graph import components, renumbered
 from ..rows import ranks, row_keys
 from ..structure import find_rows
-from ..topology import Joins, find_joins, topology_of
+from ..topology import Joins, find_joins, topology_with_slivers
 from .cells import cell_table
 from .control_net import ControlNet, flat_points
 
@@ -25,9 +25,10 @@ def net_of(surface: Surface, merge_distance: float, first_id: int = 0) -> Contro
 def welded(surface: Surface, merge_distance: float, joins: Joins | None = None) -> ControlNet:
     """One vertex for the points that seams and poles share, in the order in which the patches first have them.
 
-    Patches that get no faces are joined too, so that they move with their neighbours.
+    Patches that get no faces are joined too, so that they move with their neighbours. A sliver keeps its rows of
+    vertices, since a net is read from its cells: it stays closed while they move together, and opens if they part.
     """
-    values, topology, count = flat_points(surface), topology_of(surface, merge_distance), len(surface)
+    values, topology, count = flat_points(surface), topology_with_slivers(surface, merge_distance), len(surface)
     own, sides = np.arange(len(values)), np.zeros((count, 4), bool)
     net = ControlNet(values[:, :3], batches_of(surface).shapes, own, values[:, 3], own[:count], sides, topology.flips)
     if not net.weights.all():

@@ -2,6 +2,7 @@
 
 Sides within each other's weld distance join in a seam, and a side that is one point is a pole. At a junction,
 sides that no seam joins lie along parts of one another. A shell is a connected set of patches.
+A sliver is a patch so thin that its neighbours weld across it, and it gets no faces.
 A loop is a chain of patch directions that must be sampled alike for there to be no cracks.
 """
 
@@ -10,7 +11,7 @@ from .joins import Joins, close_sides, find_joins
 from .junctions import Junctions
 from .loops import Loops, find_loops
 from .orientation import outward_flips
-from .topology import MAX_MERGE_DISTANCE, MERGE_DISTANCE, Topology, correspond, part_merge_distance, topology_of
+from .topology import MAX_MERGE_DISTANCE, MERGE_DISTANCE, Topology, correspond, part_merge_distance, topology_of, topology_with_slivers
 
 __all__ = [
     "MAX_MERGE_DISTANCE",
@@ -28,4 +29,5 @@ __all__ = [
     "outward_flips",
     "part_merge_distance",
     "topology_of",
+    "topology_with_slivers",
 ]

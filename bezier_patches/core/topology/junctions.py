@@ -72,7 +72,7 @@ def find_junctions(surface: Surface, sides: Array, weld_distances: Array) -> Jun
     np.minimum.at(least, place, radii)
     at_ends = np.zeros((len(weld_distances), 2))
     at_ends[sides] = least[place].reshape(-1, 2)
-    cuts = _distinct(surface, at_ends, *touches(surface, sides, weld_distances, at_ends, likely, ends[once], least))
+    cuts = _distinct(surface, at_ends, *touches(surface, sides, weld_distances, at_ends, likely, ends[once], least)[:3])
 
     side, span, leader = _matched(surface, sides, ends, weld_distances, cuts)
     alone = np.bincount(leader, minlength=len(leader))[leader] == 1

@@ -15,6 +15,7 @@ from .joins import Joins, distinct_patches, find_joins
 from .junctions import find_junctions
 from .loops import Loops, find_loops
 from .orientation import outward_flips
+from .slivers import scales_without_slivers
 from .weld_distance import MERGE_DISTANCE, scales_of
 
 MAX_MERGE_DISTANCE = 0.1
@@ -44,9 +45,9 @@ class _OpenSides(NamedTuple):
 class Topology:
     """It holds no reference to its surface, which holds it: the two are freed without the cycle collector."""
 
-    def __init__(self, surface: Surface, merge_distance: float, likely: Topology | None) -> None:
+    def __init__(self, surface: Surface, merge_distance: float, likely: Topology | None, *, keep_slivers: bool = False) -> None:
         integrals = moments(surface)
-        self.scales = scales_of(surface, integrals)
+        self.scales = scales_of(surface, integrals) if keep_slivers else scales_without_slivers(surface, integrals, merge_distance)
         self.distance = self.scales.distance(merge_distance)
         weld_distances = self.scales.weld_distances(merge_distance)
         kept = distinct_patches(surface, integrals, self.scales.has_area, weld_distances)
@@ -76,6 +77,7 @@ class Topology:
 
 
 _TOPOLOGY: Fact[float, Topology] = Fact()
+_WITH_SLIVERS: Fact[float, Topology] = Fact()
 
 
 def topology_of(surface: Surface, merge_distance: float = MERGE_DISTANCE, likely: Topology | None = None) -> Topology:
@@ -85,6 +87,16 @@ def topology_of(surface: Surface, merge_distance: float = MERGE_DISTANCE, likely
             f"expected a merge distance from 0 to {MAX_MERGE_DISTANCE} of the model's size, found {merge_distance}"
         )
     return batches_of(surface).known(_TOPOLOGY, merge_distance, lambda: Topology(surface, merge_distance, likely))
+
+
+def topology_with_slivers(surface: Surface, merge_distance: float) -> Topology:
+    """The topology in which a sliver is a patch like any other, joined to the neighbour on either side."""
+    topology = topology_of(surface, merge_distance)
+    if not topology.scales.slivers.any():
+        return topology
+    return batches_of(surface).known(
+        _WITH_SLIVERS, merge_distance, lambda: Topology(surface, merge_distance, None, keep_slivers=True)
+    )
 
 
 def correspond(a: Surface, b: Surface, merge_distance: float) -> bool:
@@ -107,7 +119,7 @@ def part_merge_distance(surface: Surface, patches: Array, merge_distance: float)
     _, first, curve = np.unique(topology.joins.leader[numbers], return_index=True, return_inverse=True)
     sides, own, leaders = Sides(part), np.arange(len(numbers)), first[curve]
     gaps = np.where(topology.joins.poles[numbers], sides.extents(), sides.gaps(own, leaders).min(axis=0))
-    scales = scales_of(part, moments(part))
+    scales = scales_without_slivers(part, moments(part), merge_distance)
     apart = gaps > scales.rounding
     needed = scales.closing(gaps[apart], own[apart], leaders[apart]).max(initial=0)
     return min(max(merge_distance, 1.01 * float(needed)), MAX_MERGE_DISTANCE)

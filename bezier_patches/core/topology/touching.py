@@ -51,11 +51,11 @@ _Pairs = tuple[_Pieces, Array, Array]
 
 def touches(
     surface: Surface, sides: Array, weld_distances: Array, at_ends: Array, likely: Array, points: Array, radii: Array
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array]:
     """The sides and parameters at which points (M, 3) lie on `sides`, away from their ends.
 
-    The third result is the lesser weld distance of each side and its point. `weld_distances` and `likely` are (4P,).
-    `at_ends` (4P, 2) is how close a point must be to a side's end to count as that.
+    The third result is the lesser weld distance of each side and its point, and the fourth is which point that is.
+    `weld_distances` and `likely` are (4P,). `at_ends` (4P, 2) is how near a side's end a point counts as that end.
     """
     shapes = batches_of(surface).shapes[sides // 4]
     counts = (shapes[np.arange(len(sides)), sides % 2] - 1) // 2 * np.where(shapes[:, 2] == 4, 6, 1) + (
@@ -64,7 +64,7 @@ def touches(
     counts = np.maximum(counts, 1)
     run, place = ragged(counts)
     first = _Pieces.of(surface, sides[run], (place[:, None] + np.arange(2)) / counts[run, None], weld_distances)
-    found = [(sides[:0], np.zeros(0), np.zeros(0))]
+    found = [(sides[:0], np.zeros(0), np.zeros(0), sides[:0])]
     for pieces, piece, point in _candidates(surface, first, weld_distances, likely, points):
         for axis in range(3):
             x = points[point, axis]
@@ -81,9 +81,9 @@ def touches(
             piece, point, within = piece[near], point[near], within[near]
             t, distance = nearest(surface, pieces.side[piece], pieces.span[piece], points[point])
             on = distance <= within
-            found.append((pieces.side[piece][on], t[on], within[on]))
-    side, t, within = map(np.concatenate, zip(*found, strict=True))
-    return side, t, within
+            found.append((pieces.side[piece][on], t[on], within[on], point[on]))
+    side, t, within, point = map(np.concatenate, zip(*found, strict=True))
+    return side, t, within, point
 
 
 def _candidates(

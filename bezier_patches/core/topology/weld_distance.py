@@ -22,12 +22,13 @@ _ROUNDING = 1e-13
 
 @dataclass(frozen=True)
 class Scales:
-    """The lengths of which a merge distance is a share. They do not depend on it."""
+    """The lengths of which a merge distance is a share. Only which patches are slivers depends on it."""
 
     diagonal: float
     rounding: float  # the least weld distance
     local: Array  # (4P,) what stands in for the diagonal at each side, if it is less
     has_area: Array  # (P,)
+    slivers: Array  # (P,) those that count as having no area, though they have a little
 
     def distance(self, merge_distance: float) -> float:
         """The greatest weld distance."""
@@ -46,25 +47,30 @@ def rounding_of(surface: Surface) -> float:
     return _ROUNDING * float(np.abs(surface.bounds).max())
 
 
-def scales_of(surface: Surface, moments: Moments) -> Scales:
+def widths_of(moments: Moments) -> Array:
+    """About the mean width of each patch, whichever way it is narrow: (P,)."""
+    return moments.area / np.maximum(np.sqrt(moments.stretch), TINY)
+
+
+def scales_of(surface: Surface, moments: Moments, slivers: Array | None = None) -> Scales:
+    """The `slivers` (P,) do not keep their neighbours from welding across them."""
     rounding = rounding_of(surface)
+    slivers = np.zeros(len(surface), bool) if slivers is None else slivers
     length = np.sqrt(moments.stretch)
-    has_area = (moments.area > 1e-12 * moments.stretch) & (moments.area > rounding * length)
-    sizes = _WIDTHS * np.where(has_area, moments.area / np.maximum(length, TINY), length)
+    has_area = (moments.area > 1e-12 * moments.stretch) & (moments.area > rounding * length) & ~slivers
+    sizes = _WIDTHS * np.where(has_area, widths_of(moments), length)
     local = sizes.repeat(4)
     narrow = has_area & (_BESIDE * sizes < surface.diagonal)
     if narrow.any():
-        weld_distances = np.clip(MERGE_DISTANCE * local, rounding, max(MERGE_DISTANCE * surface.diagonal, rounding))
-        at_corners = _least_at_corners(surface, np.where(narrow, _BESIDE * sizes, np.inf), weld_distances)
+        at_corners = _least_at_corners(corner_labels(surface, sizes / _WIDTHS), np.where(narrow, _BESIDE * sizes, np.inf))
         local = np.minimum(local, np.minimum(at_corners[:, START_CORNER], at_corners[:, END_CORNER]).reshape(-1))
-    return Scales(surface.diagonal, rounding, local, has_area)
+    return Scales(surface.diagonal, rounding, local, has_area, slivers)
 
 
-def _least_at_corners(surface: Surface, values: Array, weld_distances: Array) -> Array:
-    """The least of the values (P,) of the patches that meet at each corner: (P, 4).
-
-    Wide patches on either side of a narrow one would otherwise weld across it.
-    """
+def corner_labels(surface: Surface, widths: Array) -> Array:
+    """A label (P, 4) that corners share if they meet within what patches of these widths (P,) weld by default."""
+    sizes = np.minimum(_WIDTHS * widths, surface.diagonal)
+    weld_distances = np.maximum(MERGE_DISTANCE * sizes, rounding_of(surface)).repeat(4)
     corners = np.empty((len(surface), 4, 3))
     for patches, nets in batches_of(surface).groups:
         corners[patches] = cartesian(nets[:, [0, -1, -1, 0], [0, 0, -1, -1]])
@@ -72,7 +78,14 @@ def _least_at_corners(surface: Surface, values: Array, weld_distances: Array) ->
     links = graded_matches(
         points, weld_distances, lambda a, b, within: np.linalg.norm(points[a] - points[b], axis=1) <= within
     )
-    labels = components(len(points), *links)
-    least, limited = np.full(len(points), np.inf), np.isfinite(values).repeat(4)
-    np.minimum.at(least, labels[limited], values.repeat(4)[limited])
-    return least[labels].reshape(-1, 4)
+    return components(len(points), *links).reshape(-1, 4)
+
+
+def _least_at_corners(labels: Array, values: Array) -> Array:
+    """The least of the values (P,) of the patches that meet at each corner: (P, 4).
+
+    Wide patches on either side of a narrow one would otherwise weld across it.
+    """
+    least, limited = np.full(labels.size, np.inf), np.isfinite(values)
+    np.minimum.at(least, labels[limited].reshape(-1), values[limited].repeat(4))
+    return least[labels]

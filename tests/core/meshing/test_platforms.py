@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from bezier_patches.core.analysis.cage import Cage
+from bezier_patches.core.nets import welded
 from numpy.testing import assert_array_equal
 
 import bezier_patches as bp
@@ -61,7 +61,7 @@ def test_meshes_and_cages_are_the_same_with_narrow_integers(monkeypatch, options
             mesh = bp.tessellate(bp.Surface(patches), **options)
             cells = cells_of(mesh)
             yield from (mesh.vertices, mesh.corner_vertices, mesh.edges, cells.signature())
-            yield Cage(bp.Surface(patches), 1e-5).edges
+            yield welded(bp.Surface(patches), 1e-5).indices
 
     expected = list(results())
     narrow(monkeypatch)

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from bezier_patches.core.analysis.cage import Cage
 from numpy.testing import assert_array_equal
 
 import bezier_patches as bp
-from bezier_patches.core.topology import part_merge_distance, topology_of
+from bezier_patches.core.nets import welded
+from bezier_patches.core.topology import find_joins, part_merge_distance, topology_of
 from tests import nets, reference
 
 TEAPOT = [patch.points for patch in bp.teaset()]
@@ -40,7 +40,7 @@ def test_a_small_teapot_beside_a_large_patch_is_joined_as_if_alone(scale):
     assert_joined_like(surface, bp.teaset())
     assert reference.counts_of(bp.tessellate(surface, 8)) == (2082 + 81, 2048 + 64, 128 + 32)
     assert bp.seam_report(surface).near_misses == ()
-    assert len(Cage(surface, 1e-5).positions) == len(Cage(bp.teaset(), 1e-5).positions) + 4
+    assert len(welded(surface, 1e-5).points) == len(welded(bp.teaset(), 1e-5).points) + 4
 
 
 def test_a_far_teapot_is_joined_like_one_at_the_origin():
@@ -57,7 +57,7 @@ def test_a_thin_plate_is_closed_and_has_its_volume(thickness, cuts, noise):
     mesh = bp.tessellate(surface, 2)
     assert reference.counts_of(mesh) == (24 * cuts**2 + 2, 24 * cuts**2, 0)
     assert (bp.seam_report(surface).volume, reference.volume_of(mesh)) == pytest.approx([1e4 * thickness] * 2, 1e-3)
-    assert len(Cage(surface, 1e-5).positions) == 6 * cuts**2 + 2
+    assert len(welded(surface, 1e-5).points) == 6 * cuts**2 + 2
 
 
 def test_the_mouth_of_a_thin_sleeve_stays_open():
@@ -103,6 +103,9 @@ def test_a_small_rounded_part_welds_within_the_whole_and_by_itself():
 
 
 def test_a_uniform_cage_welds_within_the_whole_merge_distance():
-    cage = Cage(bp.Surface(plate(1e-3)), 1e-5, uniform=True)
-    assert cage.positions[:, :2].tolist() == [[0, 0], [0, 100], [100, 0], [100, 100]]
-    assert_array_equal(Cage(bp.teaset(), 1e-5, uniform=True).edges, Cage(bp.teaset(), 1e-5).edges)
+    def uniform(surface):
+        everywhere = np.full(4 * len(surface), 1e-5 * surface.diagonal)
+        return welded(surface, 1e-5, find_joins(surface, np.ones(len(surface), bool), everywhere))
+
+    assert uniform(bp.Surface(plate(1e-3))).points[:, :2].tolist() == [[0, 0], [0, 100], [100, 0], [100, 100]]
+    assert_array_equal(uniform(bp.teaset()).indices, welded(bp.teaset(), 1e-5).indices)
