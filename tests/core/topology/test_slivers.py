@@ -10,6 +10,7 @@ from bezier_patches.core.nets import net_of
 from bezier_patches.core.topology import topology_of
 from tests import nets, reference
 from tests.core.checks import assert_clean, face_normals, is_consistent
+from tests.core.texturing.test_atlas import assert_always_sound
 from tests.core.topology.test_welding import beside_ground, plate
 
 WIDTHS = [2e-6, 1e-7, 1e-9, 1e-11, 1e-12, 3e-13, 1e-13, 1e-15]
@@ -57,7 +58,7 @@ def slivered(kind, w):
 KINDS = ["through the poles", "in a row", "crossing", "crossing unequally", "round the poles", "at every side"]
 
 
-def assert_round(surface, mesh):
+def assert_round(mesh):
     assert reference.counts_of(mesh)[2] == 0
     assert is_consistent(mesh)
     corners = mesh.vertices[mesh.corner_vertices]
@@ -71,7 +72,7 @@ def test_a_sphere_with_slivers_has_the_mesh_of_one_without(kind, width):
     surface, plain = (sphere(*cuts) for cuts in slivered(kind, width))
     mesh = bp.tessellate(surface, 4)
     assert reference.counts_of(mesh) == reference.counts_of(bp.tessellate(plain, 4))
-    assert_round(surface, mesh)
+    assert_round(mesh)
 
 
 @pytest.mark.parametrize("triangles", [False, True])
@@ -80,7 +81,7 @@ def test_slivers_cost_nothing_to_a_tolerance(kind, triangles):
     surface, plain = (sphere(*cuts) for cuts in slivered(kind, 1e-6))
     mesh, wanted = (bp.tessellate(each, tolerance=0.01, triangles=triangles) for each in (surface, plain))
     assert len(mesh.face_patches) == pytest.approx(len(wanted.face_patches), 0.1)
-    assert_round(surface, mesh)
+    assert_round(mesh)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -89,6 +90,11 @@ def test_the_seam_report_sees_a_closed_smooth_sphere(kind):
     assert (report.volume, report.area) == pytest.approx((4 * np.pi / 3, 4 * np.pi), 1e-5)
     assert (report.counts["open"], report.near_misses) == (0, ())
     assert max(seam.angle for seam in report.seams) < 1e-3
+
+
+@pytest.mark.parametrize("kind", ["crossing", "round the poles"])
+def test_the_atlas_neither_overlaps_nor_mirrors(kind):
+    assert_always_sound(sphere(*slivered(kind, 1e-7)[0]))
 
 
 @pytest.mark.parametrize("width", [1e-6, 1e-9, 1e-12])
