@@ -35,7 +35,9 @@ def test_at_a_resolution_only_the_wide_patches_have_faces():
 def test_to_a_tolerance_there_are_about_as_many_faces_as_on_a_plain_sphere(bp, triangles):
     mesh = scene.import_file(SPHERE, mode="TOLERANCE", tolerance=0.003, triangles=triangles).data
     assert_sound(mesh)
-    assert len(mesh.polygons) < 1.25 * len(bp.tessellate(bp.sphere(), tolerance=0.003, triangles=triangles).face_patches)
+    assert len(mesh.polygons) < 1.25 * len(
+        bp.tessellate(bp.sphere(), tolerance=0.003, triangles=triangles).face_patches
+    )
 
 
 def test_a_net_moves_the_slivers_with_their_neighbours():

@@ -11,7 +11,15 @@ from .joins import Joins, close_sides, find_joins
 from .junctions import Junctions
 from .loops import Loops, find_loops
 from .orientation import outward_flips
-from .topology import MAX_MERGE_DISTANCE, MERGE_DISTANCE, Topology, correspond, part_merge_distance, topology_of, topology_with_slivers
+from .topology import (
+    MAX_MERGE_DISTANCE,
+    MERGE_DISTANCE,
+    Topology,
+    correspond,
+    part_merge_distance,
+    topology_of,
+    topology_with_slivers,
+)
 
 __all__ = [
     "MAX_MERGE_DISTANCE",

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, cross, dot, maxima, norm, ragged, unit
 from ..geometry import END_CORNER, START_CORNER, Moments, Sides, Surface, batches_of, derivatives, side_parameters
-from ..graph import components
+from ..graph import cell_keys, components
 from .touching import touches
 from .weld_distance import MERGE_DISTANCE, Scales, corner_labels, scales_of, widths_of
 
@@ -25,6 +25,8 @@ _ALIKE = 0.05
 #: The parameters, each way, at which a thin patch is probed
 _PROBES = np.array([[0.03, 0.47, 0.97]])
 _PER_PATCH = _PROBES.size**2
+#: Probes in a cell of this share of the least weld distance are looked up once, since slivers come in crowds.
+_GRAIN = 0.03
 #: How far inside a neighbour its directions are taken, since its derivatives may vanish on the side itself
 _INSIDE = 1e-3
 #: The cosines at which two neighbours leave the same way, and at which a patch lies in its neighbour's plane
@@ -108,13 +110,18 @@ def _can_go(
 
 def _contacts(surface: Surface, sides: Array, weld_distances: Array, points: Array, widths: Array) -> _Contacts:
     """For probes (M, 3) on patches of these widths (M,), with the sides that could weld across those."""
-    count, anywhere = len(weld_distances), np.full(len(points), np.inf)
-    side, t, _, probe = touches(
-        surface, sides, _NEAR * weld_distances, np.full((count, 2), -1.0), np.ones(count, bool), points, anywhere
+    grain = _GRAIN * weld_distances[sides].min()
+    _, once, place = np.unique(cell_keys(np.floor(points / grain)), return_index=True, return_inverse=True)
+    at_ends, likely = np.full((len(weld_distances), 2), -1.0), np.ones(len(weld_distances), bool)
+    side, t, _, point = touches(
+        surface, sides, _NEAR * weld_distances, at_ends, likely, points[once], np.full(len(once), np.inf)
     )
-    wide_enough = np.flatnonzero(widths[probe] <= _THIN * weld_distances[side])
-    order = wide_enough[np.argsort(probe[wide_enough], kind="stable")]
-    return _Contacts(probe[order], side[order], t[order], weld_distances[side[order]])
+    counts = np.bincount(point, minlength=len(once))
+    probe, rank = ragged(counts[place])
+    found = np.argsort(point, kind="stable")[(np.cumsum(counts) - counts)[place[probe]] + rank]
+    thin_enough = widths[probe] <= _THIN * weld_distances[side[found]]
+    probe, found = probe[thin_enough], found[thin_enough]
+    return _Contacts(probe, side[found], t[found], weld_distances[side[found]])
 
 
 def _is_rim(surface: Surface, contacts: _Contacts, normals: Array, widths: Array) -> Array:

@@ -45,9 +45,15 @@ class _OpenSides(NamedTuple):
 class Topology:
     """It holds no reference to its surface, which holds it: the two are freed without the cycle collector."""
 
-    def __init__(self, surface: Surface, merge_distance: float, likely: Topology | None, *, keep_slivers: bool = False) -> None:
+    def __init__(
+        self, surface: Surface, merge_distance: float, likely: Topology | None, *, keep_slivers: bool = False
+    ) -> None:
         integrals = moments(surface)
-        self.scales = scales_of(surface, integrals) if keep_slivers else scales_without_slivers(surface, integrals, merge_distance)
+        self.scales = (
+            scales_of(surface, integrals)
+            if keep_slivers
+            else scales_without_slivers(surface, integrals, merge_distance)
+        )
         self.distance = self.scales.distance(merge_distance)
         weld_distances = self.scales.weld_distances(merge_distance)
         kept = distinct_patches(surface, integrals, self.scales.has_area, weld_distances)

@@ -62,7 +62,9 @@ def scales_of(surface: Surface, moments: Moments, slivers: Array | None = None) 
     local = sizes.repeat(4)
     narrow = has_area & (_BESIDE * sizes < surface.diagonal)
     if narrow.any():
-        at_corners = _least_at_corners(corner_labels(surface, sizes / _WIDTHS), np.where(narrow, _BESIDE * sizes, np.inf))
+        at_corners = _least_at_corners(
+            corner_labels(surface, sizes / _WIDTHS), np.where(narrow, _BESIDE * sizes, np.inf)
+        )
         local = np.minimum(local, np.minimum(at_corners[:, START_CORNER], at_corners[:, END_CORNER]).reshape(-1))
     return Scales(surface.diagonal, rounding, local, has_area, slivers)
 

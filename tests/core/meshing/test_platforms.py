@@ -4,11 +4,11 @@ import sys
 
 import numpy as np
 import pytest
-from bezier_patches.core.nets import welded
 from numpy.testing import assert_array_equal
 
 import bezier_patches as bp
 from bezier_patches.core.meshing.mesh import cells_of
+from bezier_patches.core.nets import welded
 from tests import nets
 
 #: Signatures as .blend files hold them
