@@ -4,11 +4,11 @@ import sys
 
 import numpy as np
 import pytest
-from bezier_patches.core.analysis.cage import Cage
 from numpy.testing import assert_array_equal
 
 import bezier_patches as bp
 from bezier_patches.core.meshing.mesh import cells_of
+from bezier_patches.core.nets import welded
 from tests import nets
 
 #: Signatures as .blend files hold them
@@ -61,7 +61,7 @@ def test_meshes_and_cages_are_the_same_with_narrow_integers(monkeypatch, options
             mesh = bp.tessellate(bp.Surface(patches), **options)
             cells = cells_of(mesh)
             yield from (mesh.vertices, mesh.corner_vertices, mesh.edges, cells.signature())
-            yield Cage(bp.Surface(patches), 1e-5).edges
+            yield welded(bp.Surface(patches), 1e-5).indices
 
     expected = list(results())
     narrow(monkeypatch)
