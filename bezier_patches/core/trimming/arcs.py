@@ -29,9 +29,7 @@ class Segment:
 
     def __init__(self, points: Array) -> None:
         self.points, self.degree = points, len(points) - 1
-        self._terms = [
-            (x * (c := comb(self.degree, k)), y * c, w * c) for k, (x, y, w) in enumerate(points.tolist())
-        ]
+        self._terms = [(x * (c := comb(self.degree, k)), y * c, w * c) for k, (x, y, w) in enumerate(points.tolist())]
         self._turns: dict[Point, list[float]] = {}
 
     def at(self, t: float) -> Point:

@@ -139,7 +139,11 @@ def _regions(surface: Piecewise, arcs: list[Arc], snap: float, outside: bool) ->
     """The spans that are kept whole; and the maps that cover what is kept of the others, with their spans."""
     crossed = _by_span(surface, arcs, snap)
     others = np.setdiff1d(np.arange(len(surface.nets)), list(crossed)).astype(int)
-    pieces = [(each, span) for span, (box, members) in crossed.items() for each in trapezia(box, merged(box, members, snap), snap)]
+    pieces = [
+        (each, span)
+        for span, (box, members) in crossed.items()
+        for each in trapezia(box, merged(box, members, snap), snap)
+    ]
     centres = np.array([each.centre() for each, _ in pieces]).reshape(-1, 2)
     keep = inside(arcs, np.concatenate([centres, span_boxes(surface, others).mean(axis=1)])) != outside
     found = [

@@ -6,7 +6,20 @@ import pytest
 import bezier_patches as bp
 from bezier_patches.core.trimming import compose, outline, trim
 
-from .shapes import TOLERANCE, area, blob, circle, evaluate, green, is_closed, normals, parallelogram, polygon, revolved, sheet
+from .shapes import (
+    TOLERANCE,
+    area,
+    blob,
+    circle,
+    evaluate,
+    green,
+    is_closed,
+    normals,
+    parallelogram,
+    polygon,
+    revolved,
+    sheet,
+)
 
 
 @pytest.mark.parametrize("spans", [1, 2, 5])
@@ -67,7 +80,9 @@ def test_a_trim_along_the_border_changes_nothing():
 def test_spans_that_no_trim_crosses_stay_exact():
     surface = sheet(3, 1.0)
     found = trim(surface, [outline(surface), circle(0.5, 0.5, 0.1)], TOLERANCE)
-    assert np.array_equal([net for net, span in zip(found.nets, found.spans) if span != 4], np.delete(surface.nets, 4, 0))
+    assert np.array_equal(
+        [net for net, span in zip(found.nets, found.spans) if span != 4], np.delete(surface.nets, 4, 0)
+    )
 
 
 def test_segments_may_come_in_any_order_and_direction_with_small_gaps():
