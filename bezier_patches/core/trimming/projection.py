@@ -16,6 +16,8 @@ _COUNT = 17
 _DEGREES = (2, 3, 5, 7)
 #: The most parts that one curve is cut into
 _MOST_PARTS = 48
+#: A loop that is farther from the surface than this share of its own size is not a loop on it.
+_FARTHEST = 0.1
 
 
 def project(surface: Piecewise, curves: list[Array], tolerance: float) -> Loop:
@@ -23,6 +25,7 @@ def project(surface: Piecewise, curves: list[Array], tolerance: float) -> Loop:
 
     It may cross the seam of a closed surface, run along it, or pass through a pole. A loop that goes right round the
     surface encloses what lies between it and one end, so that two such loops enclose the band between them.
+    Raises ValueError for a loop that is far from the surface.
     """
     curves = [np.asarray(each, float) for each in curves]
     if not all(np.isfinite(each).all() for each in curves):
@@ -35,6 +38,9 @@ def project(surface: Piecewise, curves: list[Array], tolerance: float) -> Loop:
         return []
     targets = np.array([_points(each, nodes(_COUNT)) for each in curves])
     found = inverse.find(targets.reshape(-1, 3)).reshape(len(curves), _COUNT, 2)
+    gap = np.linalg.norm(inverse.points(found) - targets, axis=2).max()
+    if gap > _FARTHEST * np.linalg.norm(np.ptp(targets, axis=(0, 1))):
+        raise ValueError(f"a loop lies up to {gap:.3g} from the surface")
     segments = [
         segment
         for curve, points, uv in zip(curves, targets, found, strict=True)
@@ -49,7 +55,7 @@ def _points(curve: Array, t: Array) -> Array:
 
 def _end_to_end(curves: list[Array]) -> list[Array]:
     """Turn round the curves that run backward."""
-    turned = []
+    turned: list[Array] = []
     for k, curve in enumerate(curves):
         ends = plain(curve[[0, -1]])
         if k:
@@ -93,7 +99,8 @@ def _continuous(inverse: Inverse, points: Array, uv: Array) -> Array:
 
 def _followed(inverse: Inverse, curve: Array, uv: Array) -> Loop:
     """Segments that follow a curve, from its parameters (K, 2) at the nodes."""
-    t, found, pending = nodes(_COUNT), [], [(curve, uv)]
+    t, pending = nodes(_COUNT), [(curve, uv)]
+    found: Loop = []
     while pending:
         curve, uv = pending.pop()
         segment, close = _fitted(inverse, uv)

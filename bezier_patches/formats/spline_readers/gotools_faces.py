@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from math import tau
 
 import numpy as np
@@ -52,9 +53,10 @@ def _chosen(
         flat += from_angles(own, surface[1:], turning) if own else _projected(surface, edge.in_space)
     if whole_in_space and any(not edge.prefers_parameters and _is_approximate(edge) for edge in loop):
         # A loop in space does not say which side of it is meant on a closed surface, so the other form must agree.
-        projected = _projected(surface, spatial)
-        if projected and abs(_enclosed(projected) - _enclosed(flat)) <= 0.01 * _enclosed(flat):
-            return projected
+        with suppress(ValueError):
+            projected = _projected(surface, spatial)
+            if projected and abs(_enclosed(projected) - _enclosed(flat)) <= 0.01 * _enclosed(flat):
+                return projected
     return flat
 
 

@@ -79,3 +79,8 @@ def test_two_pipes_that_meet_are_closed():
     nets += list(revolved([[(0.6, 2, 1), (0, 2, 1)]]).nets[..., [2, 0, 1, 3]])
     assert len(nets) < 74
     assert is_closed(nets, resolution=4)
+
+
+def test_a_loop_that_is_far_from_the_surface_is_refused():
+    with pytest.raises(ValueError, match="lies up to 2.* from the surface"):
+        project(SPHERE, ellipse(0 * X, 3 * X, 3 * Y), TOLERANCE)
