@@ -46,12 +46,14 @@ def _lead(context: bpy.types.Context) -> bpy.types.Object:
 
 
 def _to_export(context: bpy.types.Context, use_selection: bool) -> list[bpy.types.Object]:
-    """Patch objects, and the meshes under a Catmull-Clark modifier that none of those was made from.
+    """Patch objects, and if a plain mesh is active, those under a Catmull-Clark modifier that none was made from.
 
     Other plain meshes count only if there is nothing else, since a floor may be selected along with a model.
     """
     chosen = {_lead(context), *(context.selected_objects if use_selection else ())}
     found = {obj for obj in chosen if has_patches(obj.data)}
+    if has_patches(_lead(context).data):
+        chosen = found
     converted = {source for mesh in map(patch_mesh_of, found) if mesh for source in remaking.inputs_of(mesh)}
     plain = set(filter(is_plain_mesh, chosen - converted))
     return sorted(found | set(filter(is_smoothed, plain)) or plain, key=lambda obj: (len(obj.name), obj.name))
@@ -92,7 +94,7 @@ class EXPORT_MESH_OT_bezier_patches(OnPatches, bpy.types.Operator):
     )
     use_selection: BoolProperty(
         name="All Selected",
-        description="Also write the other selected objects that have patches or a Subdivision Surface modifier",
+        description="Also write the other selected objects that have patches or, with a mesh active, a Subdivision modifier",
         default=True,
     )
     pack: BoolProperty(
@@ -164,6 +166,9 @@ class EXPORT_MESH_OT_bezier_patches(OnPatches, bpy.types.Operator):
         self.report({"INFO"}, f"{outcome}, with a deviation of {deviation:.2g}" if converted else outcome)
         if lead not in objects and not is_smoothed(lead):
             left_out.append(f"{lead.name}: left out, since it has no Catmull-Clark Subdivision Surface modifier")
+        if has_patches(lead.data) and self.use_selection:
+            skipped = (it for it in context.selected_objects if is_plain_mesh(it) and is_smoothed(it))
+            left_out += [f"{it.name}: left out, since meshes are converted only if one is active" for it in skipped]
         self.warn(left_out)
 
     def _convert(

@@ -277,7 +277,7 @@ def test_which_plain_meshes_are_exported(bp, teapot, tmp_path):
     assert count(teapot, floor) == count(floor, teapot) == count(teapot, cube, use_selection=False) == 32
     assert count(floor) > 0
     assert count(cube, floor) == count(cube, surface) == count(surface, cube) == alone
-    assert count(teapot, cube) == count(cube, teapot) == 32 + alone
+    assert (count(teapot, cube), count(cube, teapot)) == (32, 32 + alone)
     assert_allclose(bp.read(tmp_path / "out.bpt").bounds[1, 0], 9.9, atol=0.2)
     scene.select_only(teapot)
     bpy.ops.object.bezier_patches_cage()
