@@ -94,7 +94,7 @@ class EXPORT_MESH_OT_bezier_patches(OnPatches, bpy.types.Operator):
     )
     use_selection: BoolProperty(
         name="All Selected",
-        description="Also write the other selected objects that have patches or, with a mesh active, a Subdivision modifier",
+        description="Also write the other selected patch objects and, if a mesh is active, subdivision meshes",
         default=True,
     )
     pack: BoolProperty(
