@@ -17,7 +17,8 @@ from bpy.app.handlers import persistent
 from ..core import Recent
 from . import compat
 from .building import Request, edits, rebuild, status
-from .net import cage, dragging, faces, following, keeping_smooth, player, strays
+from .net import cage, dragging, faces, following, player, strays
+from .net.tools import keeping_smooth
 from .stored import (
     CURVATURE_LOOKS,
     MEMORY,

@@ -10,23 +10,8 @@ import bpy
 
 from . import handlers, migration
 from .net import gltf
-from .operators import (
-    adding,
-    animating,
-    editing,
-    exporting,
-    from_curves,
-    from_mesh,
-    importing,
-    inspecting,
-    net_tools,
-    nurbs,
-    shortcuts,
-    smoothing,
-    teaching,
-    upkeep,
-    weighting,
-)
+from .operators import adding, animating, editing, exporting, from_mesh, importing, inspecting, nurbs, teaching, upkeep
+from .operators.modelling import from_curves, net_tools, shortcuts, smoothing, weighting
 from .panels import keymaps, menus, net_panel, sidebar
 from .properties import selection, settings
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..core import Array
 from ..core.geometry import basis
-from ..core.trimming import Piecewise
-from ..core.trimming.piecewise import domain, points_at
+from ..core.trimming import Piecewise, domain, points_at
 
 #: How many points are taken along a segment, or along each direction of a patch or of a region
 _SAMPLES = 5

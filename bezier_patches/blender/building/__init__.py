@@ -9,11 +9,13 @@ from .camera import camera_for
 from .edits import MeshChange
 from .offset import Frame, offset_for, offset_for_part, shifted, translation
 from .rebuild import Request, Seen
+from .refill import Refill
 from .transfer import to_bmesh
 
 __all__ = [
     "Frame",
     "MeshChange",
+    "Refill",
     "Request",
     "Seen",
     "camera_for",

@@ -13,8 +13,19 @@ from typing import NamedTuple
 import bpy
 import numpy as np
 
-from ...core import Array, modelling
+from ...core import Array
 from ...core.geometry import Surface, cartesian
+from ...core.modelling import (
+    as_curve,
+    coons,
+    extrude_all,
+    is_closed,
+    loft,
+    nearest_order,
+    revolve_all,
+    size_of,
+    sweep_all,
+)
 from ..stored import Modelling
 from .curve_objects import curves_of, has_tilt_or_radius
 
@@ -33,7 +44,7 @@ def path_first(objects: Sequence[bpy.types.Object], depsgraph: bpy.types.Depsgra
 
     def rank(obj: bpy.types.Object) -> tuple[bool, float]:
         hull = _hull(curves_of(obj, depsgraph)[0])
-        return _flat_axis(hull) is not None, -modelling.size_of(hull @ _world(obj)[:3, :3].T)
+        return _flat_axis(hull) is not None, -size_of(hull @ _world(obj)[:3, :3].T)
 
     if len(objects) != 2:
         raise ValueError(f"select two curves, the path and the profile, not {len(objects)}")
@@ -51,7 +62,7 @@ def model(objects: Sequence[bpy.types.Object], record: Modelling, depsgraph: bpy
         matrices[1] = _profile_matrix(_hull(own[1]), worlds[1])
         warnings += [f"{objects[0].name}: its tilt and radius are left out"] * has_tilt_or_radius(objects[0])
     placed = [
-        [modelling.as_curve(curve @ matrix.T, f'"{obj.name}"') for curve in curves]
+        [as_curve(curve @ matrix.T, f'"{obj.name}"') for curve in curves]
         for obj, curves, matrix in zip(objects, own, matrices, strict=True)
     ]
     axis = _automatic_axis(record.method, _hull(own[0])) if record.axis == "AUTO" else record.axis
@@ -64,17 +75,17 @@ def _surface(record: Modelling, placed: list[list[Array]], axis: Array) -> Surfa
     if record.method in ("REVOLVE", "EXTRUDE") and not axis.any():
         raise ValueError(f"expected a scale along {record.axis} for the axis to follow, found zero")
     if record.method == "REVOLVE":
-        return modelling.revolve_all(curves, axis, (0, 0, 0), record.angle, cap=record.cap)
+        return revolve_all(curves, axis, (0, 0, 0), record.angle, cap=record.cap)
     if record.method == "EXTRUDE":
-        return modelling.extrude_all(curves, axis * record.distance / np.linalg.norm(axis), cap=record.cap)
+        return extrude_all(curves, axis * record.distance / np.linalg.norm(axis), cap=record.cap)
     if record.method == "SWEEP":
-        return modelling.sweep_all(placed[1], placed[0], cap=record.cap)
+        return sweep_all(placed[1], placed[0], cap=record.cap)
     if record.method == "LOFT":
-        order = modelling.nearest_order(curves) if record.order == "NEAREST" else range(len(curves))
-        return modelling.loft([curves[k] for k in order], record.closed, cap=record.cap)
-    if len(curves) == 1 and modelling.is_closed(curves[0]) and len(curves[0]) in (3, 4):
-        return modelling.coons(curves[0][:, None])
-    return modelling.coons(curves)
+        order = nearest_order(curves) if record.order == "NEAREST" else range(len(curves))
+        return loft([curves[k] for k in order], record.closed, cap=record.cap)
+    if len(curves) == 1 and is_closed(curves[0]) and len(curves[0]) in (3, 4):
+        return coons(curves[0][:, None])
+    return coons(curves)
 
 
 def _world(obj: bpy.types.Object) -> Array:
@@ -89,7 +100,7 @@ def _hull(curves: Sequence[Array]) -> Array:
 
 def _flat_axis(hull: Array) -> int | None:
     """The last of the axes along which the points do not spread."""
-    flat = np.flatnonzero(np.ptp(hull, axis=0) <= _FLAT * modelling.size_of(hull))
+    flat = np.flatnonzero(np.ptp(hull, axis=0) <= _FLAT * size_of(hull))
     return int(flat[-1]) if len(flat) else None
 
 

@@ -11,9 +11,11 @@ from typing import NamedTuple
 import bpy
 import numpy as np
 
-from ...core import Array, subdivision
+from ...core import Array
 from ...core.geometry import Surface, labelled
 from ...core.meshing import Progress
+from ...core.subdivision import Conversion, MeshError, bilinear_texture, texture_for
+from ...core.subdivision import convert as convert_mesh
 from ..building import naming
 from ..stored import Subdividing, checksum
 from .faults import select_fault
@@ -53,7 +55,7 @@ def convert(
     control = control_mesh_of(context, obj)
     scale = np.linalg.norm(np.array(obj.matrix_world, float)[:3, :3], axis=0)
     try:
-        conversion = subdivision.convert(
+        conversion = convert_mesh(
             control.vertices,
             control.faces,
             control.edge_creases,
@@ -62,7 +64,7 @@ def convert(
             progress=progress,
             relative_tolerance=record.relative_tolerance * _evenness(control, scale),
         )
-    except subdivision.MeshError as error:
+    except MeshError as error:
         assert isinstance(obj.data, bpy.types.Mesh)
         selected = select_fault(context, obj.data, control.sources, np.ravel(error.vertices))
         raise ValueError(f"{obj.name}: {error}{'; the place is selected in the mesh' * selected}") from None
@@ -75,13 +77,13 @@ def convert(
     return Converted(surface, record, materials, control.uv_map)
 
 
-def _texture(conversion: subdivision.Conversion, control: ControlMesh) -> Surface | None:
+def _texture(conversion: Conversion, control: ControlMesh) -> Surface | None:
     if control.corner_uvs is None:
         return None
     uvs = np.nan_to_num(control.corner_uvs, posinf=0, neginf=0)
     if not control.smooth_uvs:
-        return subdivision.bilinear_texture(conversion, control.faces, uvs)
-    return subdivision.texture_for(conversion, control.faces, uvs)
+        return bilinear_texture(conversion, control.faces, uvs)
+    return texture_for(conversion, control.faces, uvs)
 
 
 def _evenness(control: ControlMesh, scale: Array) -> float:

@@ -11,14 +11,11 @@ from . import (
     faces,
     following,
     gltf,
-    keeping_smooth,
     nodes,
     player,
     pose,
     restoring,
-    smoothing,
     strays,
-    weights,
 )
 from .nodes import Graph, output_of
 
@@ -30,13 +27,10 @@ __all__ = [
     "faces",
     "following",
     "gltf",
-    "keeping_smooth",
     "nodes",
     "output_of",
     "player",
     "pose",
     "restoring",
-    "smoothing",
     "strays",
-    "weights",
 ]

@@ -14,8 +14,7 @@ from ...core.nets import MAX_ID, ExactNet, Stencils, holds_together, keys_of, ne
 from ...core.structure import find_rows
 from ...core.topology import correspond, topology_of
 from .. import compat
-from ..building import MeshChange, Request, Seen, edits, rebuild
-from ..building.refill import Refill
+from ..building import MeshChange, Refill, Request, Seen, edits, rebuild
 from ..stored import Binding, Following, Stored, guards, settings_of, storage
 from . import baking, cage, dragging, faces, player, pose, regrouping, strays
 from .pose import Pose

@@ -6,7 +6,8 @@ It is on the mesh because Blender records an undo step in Edit Mode only for a m
 import bpy
 from bpy.props import FloatProperty
 
-from ..net import cage, weights
+from ..net import cage
+from ..net.tools import weights
 from ..stored import guards, patch_mesh_of
 
 WEIGHT_TOOLTIP = "How strongly the selected control points pull the surface toward them. It must be greater than zero"

@@ -15,7 +15,8 @@ from bpy.props import (
 )
 
 from ..looks import looks
-from ..net import following, keeping_smooth
+from ..net import following
+from ..net.tools import keeping_smooth
 from ..objects import plain_text
 from ..stored import Build, Recipe, guards, sources
 from .options import TessellationOptions, live_mesh

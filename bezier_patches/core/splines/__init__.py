@@ -7,16 +7,28 @@ points every span uses, and the matrix that turns those into its Bézier points.
 
 from . import elementary
 from .angles import curve_points, from_angles
+from .elementary import UNBOUNDED, Cone, Disc, Elementary, Extrusion, Frame, Plane, Range, Torus, angular, ellipse
 from .joining import Spline, join, restrictions
 from .nets import bezier_nets
 from .spans import Spans, knot_spans, matrix_spans
 
 __all__ = [
+    "UNBOUNDED",
+    "Cone",
+    "Disc",
+    "Elementary",
+    "Extrusion",
+    "Frame",
+    "Plane",
+    "Range",
     "Spans",
     "Spline",
+    "Torus",
+    "angular",
     "bezier_nets",
     "curve_points",
     "elementary",
+    "ellipse",
     "from_angles",
     "join",
     "knot_spans",

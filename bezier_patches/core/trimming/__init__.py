@@ -6,8 +6,8 @@ A patch is fitted to each trapezium that is inside. Its map gives the surface's 
 """
 
 from .loops import Loop, outline
-from .piecewise import Piecewise
-from .projection import project
+from .piecewise import Piecewise, domain, points_at
+from .projecting import project
 from .trimmed import Trimmed, compose, trim
 
-__all__ = ["Loop", "Piecewise", "Trimmed", "compose", "outline", "project", "trim"]
+__all__ = ["Loop", "Piecewise", "Trimmed", "compose", "domain", "outline", "points_at", "project", "trim"]

@@ -12,7 +12,7 @@ from ..parsed import check_patch_count, index_base, look_up
 from ..text import Text
 from .candidate import Candidate
 from .literal import LARGEST_ROW, Literal, stacked
-from .nets import Net, Program, patches_meet
+from .programs import Net, Program, patches_meet
 
 #: Only so many of the largest literals are paired, each with each.
 _MOST_CANDIDATES = 200

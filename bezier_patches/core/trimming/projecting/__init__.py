@@ -1,0 +1,5 @@
+"""Curves in space that lie on a surface in; loops in its parameters out, closed across its seams and poles."""
+
+from .projection import project
+
+__all__ = ["project"]

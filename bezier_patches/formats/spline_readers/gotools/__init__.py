@@ -1,0 +1,5 @@
+"""A GoTools file in; its surfaces and bounded faces out, as patches."""
+
+from .reader import claims, parse
+
+__all__ = ["claims", "parse"]
