@@ -49,8 +49,8 @@ def counts(mesh):
     return len(mesh.vertices), len(mesh.polygons), int((uses == 1).sum())
 
 
-def assert_matches(mesh, arrays, uvs=True):
-    """A Blender mesh is valid, and is what the core made, with its normals to half a degree."""
+def assert_matches(mesh, arrays, uvs=True, normals=slice(None)):
+    """A Blender mesh is valid, and is what the core made, with the chosen corners' normals to half a degree."""
     assert_allclose(positions(mesh), arrays.vertices, 1e-6, 1e-6)
     assert_array_equal(values(mesh.loops, "vertex_index", dtype=np.int32), arrays.corner_vertices)
     assert_array_equal(values(mesh.polygons, "loop_start", dtype=np.int32), arrays.face_starts[:-1])
@@ -58,7 +58,7 @@ def assert_matches(mesh, arrays, uvs=True):
     if uvs:
         assert_allclose(values(mesh.uv_layers.active.data, "uv", 2), arrays.corner_uvs, 0, 1e-6)
     assert values(mesh.edges, "use_edge_sharp", dtype=bool)[arrays.sharp_edges].all()
-    assert np.degrees(np.linalg.norm(corner_normals(mesh) - arrays.corner_normals, axis=1)).max() < 0.5
+    assert np.degrees(np.linalg.norm(corner_normals(mesh) - arrays.corner_normals, axis=1))[normals].max() < 0.5
     assert not mesh.copy().validate(verbose=True)
 
 

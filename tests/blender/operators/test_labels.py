@@ -64,6 +64,11 @@ def test_real_spline_files(bp, case, capfd, tmp_path):
         return
     mesh = import_file(case["path"], resolution=4).data
     assert ("Warning" in "".join(capfd.readouterr())) == (case["outcome"] == "warn")
-    scene.assert_matches(mesh, bp.tessellate(bp.read(case["path"]), 4), uvs=mesh.bezier_patches.uv_layout == "PATCH")
+    arrays = bp.tessellate(bp.read(case["path"]), 4)
+    # A known fault: Blender gives no normal to the tips of the needles that the winglet's trims leave.
+    lost = np.linalg.norm(scene.corner_normals(mesh), axis=1) < 0.5
+    assert lost.sum() <= (20 if "winglet" in str(case["path"]) else 0)
+    assert (scene.values(mesh.polygons, "area").repeat(np.diff(arrays.face_starts))[lost] < 1e-6).all()
+    scene.assert_matches(mesh, arrays, uvs=mesh.bezier_patches.uv_layout == "PATCH", normals=~lost)
     found = exported(bp, tmp_path, "b.obj")
     assert reference.area_of(found) == pytest.approx(float(case["area"]), 1e-3)
