@@ -312,9 +312,14 @@ def rendering_an_animation():
     current.cycles.samples, current.frame_end = 1, FRAMES
     bpy.context.preferences.view.render_display_type = "NONE"
     for run in range(RENDERS):
-        current.render.use_lock_interface = run % 2 == 0
-        if run == RENDERS - 1:  # the last with a setting that needs the add-on on every frame
+        # The first has a setting that needs the add-on on every frame. It comes before any render without the lock,
+        # which can leave Blender refusing writes.
+        current.render.use_lock_interface = run == 0 or run % 2 == 1
+        if run == 0:
             key_frames(obj.data.bezier_patches, "resolution", (1, 6), (1, FRAMES))
+        elif run == 1:
+            obj.data.animation_data_clear()
+            obj.data.bezier_patches.resolution = 3
         current.render.filepath = str(OUT / f"frames/{run} #")
         with in_view():
             bpy.ops.render.render("INVOKE_DEFAULT", animation=True)
@@ -322,14 +327,14 @@ def rendering_an_animation():
         while bpy.app.is_job_running("RENDER"):
             yield 0.1
         for frame in range(1, FRAMES + 1):
-            still = OUT / f"frames/{'keyed' if run == RENDERS - 1 else 'still'} {frame}.png"
+            still = OUT / f"frames/{'keyed' if run == 0 else 'still'} {frame}.png"
             if not still.exists():
                 current.frame_set(frame)
                 current.render.filepath = str(still)
                 bpy.ops.render.render(write_still=True)
             found, expected = (scene.pixels(path)[..., 3] for path in (OUT / f"frames/{run} {frame}.png", still))
             assert np.array_equal(found, expected), (run, frame)
-    pictures = [scene.pixels(OUT / f"frames/0 {frame}.png")[..., 3] for frame in range(1, FRAMES + 1)]
+    pictures = [scene.pixels(OUT / f"frames/1 {frame}.png")[..., 3] for frame in range(1, FRAMES + 1)]
     assert np.abs(np.diff(pictures, axis=0)).sum(axis=(1, 2)).min() > 0, "a stale frame would not show"
 
 
