@@ -5,7 +5,6 @@ points every span uses, and the matrix that turns those into its Bézier points.
 `elementary` has the planes, quadrics and tori of CAD formats, and `angles` redraws curves on those.
 """
 
-from . import elementary
 from .angles import curve_points, from_angles
 from .elementary import UNBOUNDED, Cone, Disc, Elementary, Extrusion, Frame, Plane, Range, Torus, angular, ellipse
 from .joining import Spline, join, restrictions
@@ -27,7 +26,6 @@ __all__ = [
     "angular",
     "bezier_nets",
     "curve_points",
-    "elementary",
     "ellipse",
     "from_angles",
     "join",
