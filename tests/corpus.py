@@ -11,6 +11,7 @@ FIXTURES = ROOT / "tests/fixtures"
 TEAPOT = ROOT / "data/teapot.bpt"
 FOLDER = os.environ.get("BEZIER_CORPUS")
 _SKIP = pytest.mark.skip(reason="BEZIER_CORPUS does not name the folder of real patch files")
+_NO_CAD = pytest.mark.skip(reason="there is no folder 'cad' beside BEZIER_CORPUS")
 
 
 def cases(*outcomes):
@@ -31,6 +32,19 @@ def trimmed_cases():
     """Likewise for the files with trims, which have only an area."""
     skipped = pytest.param(None, marks=pytest.mark.skip(reason="there is no folder 'trimmed' beside BEZIER_CORPUS"))
     return [pytest.param(row, id=row["file"]) for row in _trimmed_rows()] or [skipped]
+
+
+def cad_cases(*outcomes):
+    """Likewise for the STEP and IGES files, whose answers are in millimetres."""
+    if not FOLDER or not (folder := Path(FOLDER).parent / "cad").is_dir():
+        return [pytest.param(None, marks=_NO_CAD)]
+    return _cases(_rows(folder), outcomes)
+
+
+def cad_file(name):
+    if not FOLDER or not (path := Path(FOLDER).parent / "cad" / name).is_file():
+        pytest.skip(_NO_CAD.kwargs["reason"])
+    return path
 
 
 def _trimmed_rows():

@@ -13,7 +13,7 @@ from ..checks import WrongType, check_numbers, check_type
 from ..geometry import NAMES, Fact, Sides, Surface, batches_of, moments
 from ..meshing import Progress
 from ..rows import pair_keys
-from ..topology import MERGE_DISTANCE, Joins, Junctions, Topology, close_sides, topology_of
+from ..topology import MERGE_DISTANCE, Joins, Junctions, Topology, close_sides, set_apart, topology_of, volumes
 from .continuity import CLASSES, classify, classify_stretches
 
 KINDS = ("open", "pole", "near miss", *CLASSES, "unused")
@@ -63,7 +63,7 @@ class SeamReport:
     largest_angle: float
     area: float
     volume: float | None
-    """None unless every shell is closed and two-sided."""
+    """None unless every shell is closed and two-sided. The voids of bodies are subtracted."""
     junctions: tuple[Junction, ...] = ()
 
 
@@ -115,9 +115,8 @@ def _report(surface: Surface, merge_distance: float, progress: Progress) -> Seam
     progress((1 + _CLASSIFIED) / 2)
 
     integrals = moments(surface, int(np.clip(np.sqrt(5e4 / len(surface)), 4, 24)), panels=2)
-    flux = np.where(topology.flips, -integrals.flux, integrals.flux)[joins.kept].sum()
     area, angle = float(integrals.area[joins.kept].sum()), max((seam.angle for seam in seams), default=0.0)
-    volume = float(flux) / 3 if _is_closed(joins) else None
+    volume = float(volumes(joins.sheets[0], topology.flips, integrals)[joins.kept].sum()) if _is_closed(joins) else None
     return SeamReport(kinds.reshape(-1, 4), seams, near_misses, counts, angle, area, volume, junctions)
 
 
@@ -174,9 +173,9 @@ def _junctions(surface: Surface, found: Junctions, kinds: Array) -> tuple[Juncti
 
 
 def _near_misses(surface: Surface, topology: Topology, merge_distance: float, kinds: Array) -> tuple[NearMiss, ...]:
-    sides = Sides(surface)
-    farthest = max(NEAR_MISS * surface.diagonal, 10 * topology.distance)
-    within = np.minimum(10 * max(merge_distance, MERGE_DISTANCE) * topology.scales.local, farthest)
+    sides = Sides(set_apart(surface))
+    farthest = np.maximum(NEAR_MISS * topology.scales.diagonals, 10 * topology.scales.distances(merge_distance))
+    within = np.minimum(10 * max(merge_distance, MERGE_DISTANCE) * topology.scales.local, farthest.repeat(4))
     loose = kinds == "open"
     if topology.joins.junctions:
         loose[topology.joins.junctions.side] = False

@@ -25,7 +25,7 @@ from .sides import (
     side_points,
     sides_at,
 )
-from .surface import Surface, batches_of, from_groups, joined, labelled, plain_texture
+from .surface import Surface, batches_of, from_groups, joined, labelled, patch_boxes, plain_texture, with_bodies
 from .weights import cartesian, first_vanishing, homogeneous, is_rational
 
 __all__ = [
@@ -59,6 +59,7 @@ __all__ = [
     "moments",
     "net_sizes",
     "partials",
+    "patch_boxes",
     "plain_texture",
     "points_and_normals",
     "points_and_normals_at",
@@ -72,4 +73,5 @@ __all__ = [
     "sphere",
     "split",
     "unflatten",
+    "with_bodies",
 ]

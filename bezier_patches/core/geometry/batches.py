@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+import copy
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -21,6 +22,29 @@ class Group(NamedTuple):
 
     patches: Array  # (B,) indices into the surface, which `Batches` keeps ascending
     nets: Array  # (B, m + 1, n + 1, 3 or 4)
+
+
+class Bodies(NamedTuple):
+    numbers: Array  # (P,) the body of each patch, or -1
+    #: Shared by the subsets of one surface, in which a number means the same body
+    numbering: object
+
+    @classmethod
+    def joined(cls, parts: Sequence[Batches]) -> Bodies | None:
+        """Those of each part in turn. Each further numbering goes on from the one before."""
+        counts: dict[object, int] = {}
+        for numbers, numbering in filter(None, (part.bodies for part in parts)):
+            counts[numbering] = max(counts.get(numbering, 0), int(numbers.max()) + 1)
+        if not counts:
+            return None
+        first = dict(zip(counts, offsets(np.array(list(counts.values()))), strict=False))
+        runs = [
+            np.where(own.numbers < 0, -1, own.numbers + first[own.numbering])
+            if (own := part.bodies)
+            else np.full(len(part.group_of), -1)
+            for part in parts
+        ]
+        return cls(np.concatenate(runs), next(iter(counts)) if len(counts) == 1 else object())
 
 
 class Fact(Generic[K, V]):
@@ -43,7 +67,17 @@ class Batches:
             nets.flags.writeable = False
             self.group_of[patches] = k
             self._row_of[patches] = np.arange(len(patches))
+        #: They are here, and not among the labels, because the facts depend on them.
+        self.bodies: Bodies | None = None
         self._facts: dict[object, tuple[Hashable, object]] = {}
+
+    def in_bodies(self, bodies: Bodies | None) -> Batches:
+        """The same nets, of which nothing is known yet."""
+        twin = copy.copy(self)
+        twin.bodies, twin._facts = bodies if bodies and bodies.numbers.max() >= 0 else None, {}
+        if bodies:
+            bodies.numbers.flags.writeable = False
+        return twin
 
     @property
     def shapes(self) -> Array:

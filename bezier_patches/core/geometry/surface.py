@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import copy
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import overload
 
 import numpy as np
@@ -13,11 +14,10 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array, blocks
 from ..checks import WrongType, as_floats, check_type
-from .batches import Batches, Group, unflatten
-from .bernstein import even_parameters
-from .evaluation import derivatives
+from .batches import Batches, Bodies, Group, unflatten
+from .boxes import hull_points, net_boxes
 from .patch import Patch, check_shape
-from .weights import cartesian, is_rational
+from .weights import is_rational
 
 
 class Surface:
@@ -29,6 +29,9 @@ class Surface:
 
     `groups` and `materials` are a name for each patch, or empty if no patch has one. `texture` is None, or a
     surface in the plane z = 0 whose patches give each patch's texture coordinates.
+
+    From a CAD file come `bodies`, the `unit` of length, such as "mm", and `colours`: red, green and blue from 0 to 1,
+    as a screen shows them, by the name of a material.
     """
 
     warnings: Sequence[str] = ()
@@ -38,6 +41,8 @@ class Surface:
     groups: Sequence[str] = ()
     materials: Sequence[str] = ()
     texture: Surface | None = None
+    unit: str | None = None
+    colours: Mapping[str, tuple[float, float, float]] = MappingProxyType({})
 
     def __init__(self, nets: Iterable[ArrayLike | Patch]) -> None:
         if isinstance(nets, str | bytes) or not (isinstance(nets, Iterable) or hasattr(nets, "__getitem__")):
@@ -94,16 +99,21 @@ class Surface:
         """Whether any patch has weights."""
         return any(is_rational(group.nets) for group in self._batches.groups)
 
+    @property
+    def bodies(self) -> Array | None:
+        """The body of each patch, or -1 if it is in none: (P,). None if no patch is in one.
+
+        Patches of different bodies never weld, and those of a body point as they are given.
+        """
+        return self._batches.bodies and self._batches.bodies.numbers
+
     @cached_property
     def bounds(self) -> Array:
-        """The lowest and highest coordinates of the control points: (2, 3).
-
-        A weight of zero or less voids the convex hull, so such patches count by points on them instead.
-        """
+        """The lowest and highest coordinates of the control points, or of points on a patch with no hull: (2, 3)."""
         extremes = []
         for _, nets in self._batches.groups:
             for part in blocks(len(nets), nets[0].size, 1 << 18):
-                planar = _hull_points(nets[part])
+                planar = hull_points(nets[part])
                 extremes += [planar.min(axis=1), planar.max(axis=1)]
         return np.array([np.min(extremes, axis=0), np.max(extremes, axis=0)])
 
@@ -127,34 +137,24 @@ class Surface:
             return moved if is_rational(nets) else moved + affine[:3, 3]
 
         moved = from_groups(Group(patches, move(nets)) for patches, nets in self._batches.groups)
+        moved = _inheriting(with_bodies(moved, self.bodies), [self])
         return labelled(moved, self.groups, self.materials, self.texture)
 
     def subset(self, patches: ArrayLike) -> Surface:
         """A surface of the patches with the given indices, in that order."""
         chosen = as_floats(patches, "the indices").astype(np.int64).reshape(-1)
         part = from_groups(Group(where, self._batches.nets(chosen[where])) for where in self._batches.by_group(chosen))
+        if bodies := self._batches.bodies:
+            part._batches = part._batches.in_bodies(bodies._replace(numbers=bodies.numbers[chosen]))
         groups, materials = (
             [names[k] for k in chosen.tolist()] if names else () for names in (self.groups, self.materials)
         )
-        return labelled(part, groups, materials, self.texture and self.texture.subset(chosen))
+        return labelled(_inheriting(part, [self]), groups, materials, self.texture and self.texture.subset(chosen))
 
 
 def _as_surface(other: Surface | Patch) -> Surface:
     check_type(other, Surface | Patch, "a Surface or a Patch to add")
     return other if isinstance(other, Surface) else Surface([other])
-
-
-def _hull_points(nets: Array) -> Array:
-    """Planar points (3, N) whose box stands for the patches'."""
-    if not is_rational(nets):
-        return np.ascontiguousarray(nets.reshape(-1, 3).T)
-    finite = nets[..., 3] * np.sign(nets[:, :1, :1, 3]) > 0
-    points = cartesian(nets[finite]).T
-    if finite.all():
-        return points
-    t = even_parameters(8)[None]
-    sampled = derivatives(nets[~finite.all(axis=(1, 2))], t, t, 0, grid=True)[0]
-    return np.concatenate([points, sampled.reshape(3, -1)], axis=1)
 
 
 def from_groups(groups: Iterable[Group]) -> Surface:
@@ -165,16 +165,28 @@ def from_groups(groups: Iterable[Group]) -> Surface:
 
 
 def joined(surfaces: Sequence[Surface]) -> Surface:
-    """The patches of each in turn."""
+    """The patches of each in turn. Their bodies stay apart, except those that are subsets of one."""
     if len(surfaces) == 1:
         return surfaces[0]
     shapes = np.concatenate([surface._batches.shapes for surface in surfaces])
     whole = from_groups(unflatten(shapes, np.concatenate([surface._batches.flat() for surface in surfaces])))
+    whole._batches = whole._batches.in_bodies(Bodies.joined([surface._batches for surface in surfaces]))
     groups = [name for surface in surfaces for name in surface.groups or [""] * len(surface)]
     materials = [name for surface in surfaces for name in surface.materials or [""] * len(surface)]
     textured = any(surface.texture for surface in surfaces)
     texture = joined([surface.texture or plain_texture(len(surface)) for surface in surfaces]) if textured else None
-    return labelled(whole, groups, materials, texture)
+    return labelled(_inheriting(whole, surfaces), groups, materials, texture)
+
+
+def _inheriting(new: Surface, sources: Sequence[Surface]) -> Surface:
+    """Give a new surface the colours of its sources, and their unit if they do not disagree."""
+    if len(units := {source.unit for source in sources} - {None}) == 1:
+        new.unit = units.pop()
+    if len(sources) == 1 and sources[0].colours:
+        new.colours = sources[0].colours
+    elif colours := {name: rgb for source in reversed(sources) for name, rgb in source.colours.items()}:
+        new.colours = colours
+    return new
 
 
 def plain_texture(count: int) -> Surface:
@@ -190,6 +202,23 @@ def labelled(
     twin.groups, twin.materials = (tuple(names) if any(names) else () for names in (groups, materials))
     twin.texture = texture
     return twin
+
+
+def with_bodies(surface: Surface, bodies: Array | None) -> Surface:
+    """A surface of the same patches and labels, in these bodies (P,)."""
+    if bodies is None and surface.bodies is None:
+        return surface
+    twin = copy.copy(surface)
+    twin._batches = surface._batches.in_bodies(None if bodies is None else Bodies(np.array(bodies, np.int64), object()))
+    return twin
+
+
+def patch_boxes(surface: Surface) -> Array:
+    """The `bounds` of each patch: (P, 2, 3)."""
+    boxes = np.empty((len(surface), 2, 3))
+    for patches, nets in surface._batches.groups:
+        boxes[patches] = net_boxes(nets)
+    return boxes
 
 
 def batches_of(surface: Surface) -> Batches:

@@ -11,7 +11,7 @@ from ..geometry import Surface, batches_of, cartesian, side_nets
 from ..graph import components, renumbered
 from ..rows import ranks, row_keys
 from ..structure import find_rows
-from ..topology import Joins, find_joins, topology_with_slivers
+from ..topology import Joins, find_joins, set_apart, topology_with_slivers
 from .cells import cell_table
 from .control_net import ControlNet, flat_points
 
@@ -36,7 +36,7 @@ def welded(surface: Surface, merge_distance: float, joins: Joins | None = None) 
         raise ValueError(f"patch {patch} has control points at infinity (weight 0), which a control net cannot show")
     if joins is None:
         distances = topology.scales.weld_distances(merge_distance)
-        joins = find_joins(surface, np.ones(count, bool), distances, distinct=topology.joins.kept)
+        joins = find_joins(set_apart(surface), np.ones(count, bool), distances, distinct=topology.joins.kept)
     points, leaders, derived, elevated = _along_seams(net, joins)
     shown = np.delete(own, points[derived])
     place = np.searchsorted(shown, own)

@@ -49,7 +49,7 @@ def scales_without_slivers(surface: Surface, moments: Moments, merge_distance: f
     """
     share, widths = min(merge_distance, MERGE_DISTANCE), widths_of(moments)
     scales = scales_of(surface, moments)
-    thin = scales.has_area & (widths <= _THIN * scales.distance(share))
+    thin = scales.has_area & (widths <= _THIN * scales.distances(share))
     if not thin.any():
         return scales
     corners = corner_labels(surface, widths)
@@ -58,7 +58,7 @@ def scales_without_slivers(surface: Surface, moments: Moments, merge_distance: f
     while thin.any():
         cluster = _clusters(corners, thin)
         # A cluster of tiny patches that fills no gap between others is a small part by itself.
-        tiny = thin & ~np.isin(cluster, cluster[thin & (lengths > scales.distance(share))])
+        tiny = thin & ~np.isin(cluster, cluster[thin & (lengths > scales.distances(share))])
         failed = tiny & ~_is_attached(cluster, corners, thin, has_length & ~thin[:, None])
         if not failed.any():
             trial = scales_of(surface, moments, thin)

@@ -9,8 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import Fact, Group, Sides, Surface, batches_of, cartesian, from_groups, is_rational, moments, side_nets
+from ..geometry import (
+    Fact,
+    Group,
+    Sides,
+    Surface,
+    batches_of,
+    cartesian,
+    from_groups,
+    is_rational,
+    moments,
+    side_nets,
+    with_bodies,
+)
 from ..graph import components, renumbered
+from .bodies import set_apart
 from .joins import Joins, distinct_patches, find_joins
 from .junctions import find_junctions
 from .loops import Loops, find_loops
@@ -48,6 +61,7 @@ class Topology:
     def __init__(
         self, surface: Surface, merge_distance: float, likely: Topology | None, *, keep_slivers: bool = False
     ) -> None:
+        placed, surface = surface, set_apart(surface)
         integrals = moments(surface)
         self.scales = (
             scales_of(surface, integrals)
@@ -67,9 +81,9 @@ class Topology:
         self.joins: Joins = joins if junctions is joins.junctions else replace(joins, junctions=junctions)
         self.loops: Loops = alike.loops if alike and alike.joins is self.joins else find_loops(self.joins)
         #: (P,) the patches to turn over for their shells to face outward
-        self.flips = outward_flips(self.joins, integrals)
+        self.flips = outward_flips(self.joins, integrals, surface)
         #: The surface with its nearly collapsed sides made exact poles, if it has any such sides
-        self.snapped = _snap_poles(surface, self.joins.poles.reshape(-1, 4))
+        self.snapped = _snap_poles(placed, self.joins.poles.reshape(-1, 4))
 
     @cached_property
     def shells(self) -> Array:
@@ -120,7 +134,7 @@ def part_merge_distance(surface: Surface, patches: Array, merge_distance: float)
     It is no larger than that takes: the whole's distance in the model's units could swallow a small part.
     """
     topology = topology_of(surface, merge_distance)
-    part = surface.subset(patches)
+    part = set_apart(surface.subset(patches))
     numbers = (4 * np.asarray(patches)[:, None] + np.arange(4)).reshape(-1)
     _, first, curve = np.unique(topology.joins.leader[numbers], return_index=True, return_inverse=True)
     sides, own, leaders = Sides(part), np.arange(len(numbers)), first[curve]
@@ -146,4 +160,4 @@ def _snap_poles(surface: Surface, poles: Array) -> Surface | None:
             snapped, changed = original.copy(), True
             snapped[rows] = nets
         groups.append(Group(patches, snapped))
-    return from_groups(groups) if changed else None
+    return with_bodies(from_groups(groups), surface.bodies) if changed else None

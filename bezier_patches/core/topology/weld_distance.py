@@ -9,8 +9,9 @@ import numpy as np
 from ..arrays import TINY, Array
 from ..geometry import END_CORNER, START_CORNER, Moments, Surface, batches_of, cartesian
 from ..graph import components, graded_matches
+from .bodies import body_sizes
 
-#: Sides weld within this share of the bounding diagonal.
+#: Sides weld within this share of the bounding diagonal, or of their body's.
 MERGE_DISTANCE = 1e-5
 #: To a patch, the model is at most this many of its widths across: by default it welds within 2% of its width.
 _WIDTHS = 2000
@@ -24,7 +25,7 @@ _ROUNDING = 1e-13
 class Scales:
     """The lengths of which a merge distance is a share. Only which patches are slivers depends on it."""
 
-    diagonal: float
+    diagonals: Array  # (P,) that of each patch's body
     rounding: float  # the least weld distance
     local: Array  # (4P,) what stands in for the diagonal at each side, if it is less
     has_area: Array  # (P,)
@@ -32,15 +33,19 @@ class Scales:
 
     def distance(self, merge_distance: float) -> float:
         """The greatest weld distance."""
-        return max(merge_distance * self.diagonal, self.rounding)
+        return max(merge_distance * float(self.diagonals.max()), self.rounding)
+
+    def distances(self, merge_distance: float) -> Array:
+        """(P,) the greatest weld distance in each patch's body."""
+        return np.maximum(merge_distance * self.diagonals, self.rounding)
 
     def weld_distances(self, merge_distance: float) -> Array:
         """(4P,). Two sides weld only within the weld distance of both."""
-        return np.clip(merge_distance * self.local, self.rounding, self.distance(merge_distance))
+        return np.clip(merge_distance * self.local, self.rounding, self.distances(merge_distance).repeat(4))
 
     def closing(self, gaps: Array, a: Array, b: Array) -> Array:
         """The merge distances at which sides a and b weld across the gaps between them."""
-        return gaps / np.clip(np.minimum(self.local[a], self.local[b]), TINY, self.diagonal)
+        return gaps / np.clip(np.minimum(self.local[a], self.local[b]), TINY, self.diagonals[a // 4])
 
 
 def rounding_of(surface: Surface) -> float:
@@ -54,24 +59,24 @@ def widths_of(moments: Moments) -> Array:
 
 def scales_of(surface: Surface, moments: Moments, slivers: Array | None = None) -> Scales:
     """The `slivers` (P,) do not keep their neighbours from welding across them."""
-    rounding = rounding_of(surface)
+    rounding, diagonals = rounding_of(surface), body_sizes(surface)
     slivers = np.zeros(len(surface), bool) if slivers is None else slivers
     length = np.sqrt(moments.stretch)
     has_area = (moments.area > 1e-12 * moments.stretch) & (moments.area > rounding * length) & ~slivers
     sizes = _WIDTHS * np.where(has_area, widths_of(moments), length)
     local = sizes.repeat(4)
-    narrow = has_area & (_BESIDE * sizes < surface.diagonal)
+    narrow = has_area & (_BESIDE * sizes < diagonals)
     if narrow.any():
         at_corners = _least_at_corners(
             corner_labels(surface, sizes / _WIDTHS), np.where(narrow, _BESIDE * sizes, np.inf)
         )
         local = np.minimum(local, np.minimum(at_corners[:, START_CORNER], at_corners[:, END_CORNER]).reshape(-1))
-    return Scales(surface.diagonal, rounding, local, has_area, slivers)
+    return Scales(diagonals, rounding, local, has_area, slivers)
 
 
 def corner_labels(surface: Surface, widths: Array) -> Array:
     """A label (P, 4) that corners share if they meet within what patches of these widths (P,) weld by default."""
-    sizes = np.minimum(_WIDTHS * widths, surface.diagonal)
+    sizes = np.minimum(_WIDTHS * widths, body_sizes(surface))
     weld_distances = np.maximum(MERGE_DISTANCE * sizes, rounding_of(surface)).repeat(4)
     corners = np.empty((len(surface), 4, 3))
     for patches, nets in batches_of(surface).groups:

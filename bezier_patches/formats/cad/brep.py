@@ -12,8 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Array, components
-from ...core.geometry import END_CORNER, INDEX, START_CORNER, Sides, Surface, batches_of, cartesian, side_points, split
-from ...core.topology import lengths, topology_of
+from ...core.geometry import (
+    END_CORNER,
+    INDEX,
+    START_CORNER,
+    Sides,
+    Surface,
+    batches_of,
+    cartesian,
+    moments,
+    side_points,
+    split,
+)
+from ...core.topology import enclosing, lengths, topology_of, volumes
 from .nets import positive_form
 from .reparametrisation import Reparametrisation, reparametrise
 from .stretches import Stretches, stretches_of
@@ -57,6 +68,9 @@ class Face(NamedTuple):
 class Shell(NamedTuple):
     faces: list[Face]
     closed: bool
+    body: int = -1
+    #: For a void, whose faces point into it, the index of the shell around it
+    within: int | None = None
 
 
 class Brep(NamedTuple):
@@ -104,6 +118,8 @@ def brep_of(surface: Surface, merge_distance: float) -> Brep:
         faces[shell_of[k]].append(Face(nets[k], name, bool(topology.flips[k]), loops[k], origins[k], k))
     with_rim = set(shell_of[side[has_edge & (mate == np.arange(len(side)))] // 4])
     shells = [Shell(members, shell not in with_rim) for shell, members in faces.items()]
+    if surface.bodies is not None:
+        shells = _in_bodies(shells, surface, surface.bodies, shell_of, topology.flips)
 
     measured = Sides(surface)
     gap = max(
@@ -114,6 +130,17 @@ def brep_of(surface: Surface, merge_distance: float) -> Brep:
     )
     least = max(_OF_SIZE * surface.diagonal, _OF_COORDINATE * np.abs(surface.bounds).max())
     return Brep(vertices, edges, shells, float(max(_MARGIN * gap, least)))
+
+
+def _in_bodies(shells: list[Shell], surface: Surface, bodies: Array, shell_of: Array, flips: Array) -> list[Shell]:
+    labels = [int(shell_of[shell.faces[0].patch]) for shell in shells]
+    closed, volume = np.zeros(len(surface), bool), volumes(shell_of, flips, moments(surface))
+    closed[labels] = [shell.closed for shell in shells]
+    outer, index = enclosing(surface, bodies, shell_of, closed, volume), {label: k for k, label in enumerate(labels)}
+    return [
+        shell._replace(body=int(bodies[k]), within=index[outer[k]] if volume[k] < 0 < volume[outer[k]] else None)
+        for k, shell in zip(labels, shells, strict=True)
+    ]
 
 
 def _net(surface: Surface, patch: int) -> Array:

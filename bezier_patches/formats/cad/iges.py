@@ -1,8 +1,9 @@
-"""IGES 5.3 text: a named group of B-spline surfaces that face outward. It has no shared edges."""
+"""IGES 5.3 text: a named group of B-spline surfaces that face outward, for each body. It has no shared edges."""
 
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -87,8 +88,11 @@ def _entities(brep: Brep, name: str) -> list[_Entity]:
         entities.append(_Entity(kind, status, _records([kind[0], *values], 64)))
         return 2 * len(entities) - 1
 
-    members = [add(_SURFACE, _MEMBER, _surface(face), face.name) for face in brep.faces]
-    add(_GROUP, _ALONE, [len(members), *members], name)
+    bodies: dict[int, list[int]] = defaultdict(list)
+    for shell in brep.shells:
+        bodies[shell.body] += [add(_SURFACE, _MEMBER, _surface(face), face.name) for face in shell.faces]
+    for members in bodies.values():
+        add(_GROUP, _ALONE, [len(members), *members], name)
     return entities
 
 

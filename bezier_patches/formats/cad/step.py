@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from ...core import Array
 from ...core.geometry import cartesian, is_rational
-from .brep import Brep, Face, Use, knots_of
+from .brep import Brep, Face, Shell, Use, knots_of
 from .document import PROGRAM, UNITS, Document, knot, real
 
 _PREFIXES = {"um": ".MICRO.", "mm": ".MILLI.", "cm": ".CENTI.", "m": "$", "km": ".KILO."}
@@ -75,11 +75,20 @@ def _flag(value: bool) -> str:
 def _part(data: _Data, brep: Brep, document: Document) -> None:
     name, context = string(document.name), _context(data, document.unit, brep.uncertainty)
     solids, sheets = [], []
-    for shell, faces in zip(brep.shells, _shells(data, brep), strict=True):
-        if shell.closed:
-            solids.append(data.add(f"MANIFOLD_SOLID_BREP({name}," + data.add(f"CLOSED_SHELL('',{faces})") + ")"))
-        else:
+    # A void is the reverse of a shell that faces outward.
+    outward = [shell if shell.within is None else _reversed(shell) for shell in brep.shells]
+    lists, voids = _shells(data, brep._replace(shells=outward)), defaultdict(list)
+    for shell, faces in zip(brep.shells, lists, strict=True):
+        if shell.within is not None:
+            void = data.add(f"CLOSED_SHELL('',{faces})")
+            voids[shell.within].append(data.add(f"ORIENTED_CLOSED_SHELL('',*,{void},.F.)"))
+    for k, (shell, faces) in enumerate(zip(brep.shells, lists, strict=True)):
+        if not shell.closed:
             sheets.append(data.add(f"SHELL_BASED_SURFACE_MODEL({name},(" + data.add(f"OPEN_SHELL('',{faces})") + "))"))
+        elif shell.within is None:
+            outer = f"{name}," + data.add(f"CLOSED_SHELL('',{faces})")
+            solid = f"BREP_WITH_VOIDS({outer},{_list(voids[k])})" if k in voids else f"MANIFOLD_SOLID_BREP({outer})"
+            solids.append(data.add(solid))
     origin = data.add(f"AXIS2_PLACEMENT_3D('',{data.point((0, 0, 0))},$,$)")
     shapes = [
         data.add(f"{kind}_SHAPE_REPRESENTATION({name},{_list([origin, *items])},{context})")
@@ -92,6 +101,10 @@ def _part(data: _Data, brep: Brep, document: Document) -> None:
         for shape in shapes:
             data.add(f"SHAPE_REPRESENTATION_RELATIONSHIP('','',{whole},{shape})")
     data.add(f"SHAPE_DEFINITION_REPRESENTATION({_product(data, name)},{whole})")
+
+
+def _reversed(shell: Shell) -> Shell:
+    return shell._replace(faces=[face._replace(flipped=not face.flipped) for face in shell.faces])
 
 
 def _product(data: _Data, name: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from ....core import Array, equal_keys, renumbered
 from ....core.geometry import Surface
 from ....core.texturing import CORNERS, Panels
-from ..brep import Brep, Face, Shell
+from ..brep import Brep, Face
 from .gathering import gather
 from .half_edges import facing_out, half_edges_of
 from .outlines import outlines_of
@@ -32,7 +32,7 @@ def packed(brep: Brep, surface: Surface) -> Brep:
     outlines = outlines_of(half, brep.edges, renumbered(first)[0], corners)
 
     shell_of = np.repeat(np.arange(len(brep.shells)), [len(shell.faces) for shell in brep.shells])
-    shells = [Shell([], shell.closed) for shell in brep.shells]
+    shells = [shell._replace(faces=[]) for shell in brep.shells]
     for patch, loop in zip(sorted(faces), outlines.loops, strict=True):
         shells[shell_of[patch]].faces.append(faces[patch]._replace(loop=loop))
     return Brep(brep.vertices, outlines.edges, shells, brep.uncertainty + error + outlines.error)
