@@ -6,13 +6,14 @@ put that into text. `document` is what a file says besides its shape. `packing` 
 """
 
 from .brep import Brep, brep_of
-from .document import UNITS, Document, TooLarge
+from .document import PROGRAM, UNITS, Document, TooLarge
 from .iges import write_iges
 from .nets import caution, objection
 from .packing import packed
 from .step import write_step
 
 __all__ = [
+    "PROGRAM",
     "UNITS",
     "Brep",
     "Document",

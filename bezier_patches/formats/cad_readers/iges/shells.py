@@ -1,0 +1,69 @@
+"""Faces that share the edges of an edge list."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....core import Array
+from ....core.faces import Edge, Face, Use
+from ....core.splines import Torus
+from ....core.trimming import Piecewise
+from .file import Entity, File, moved
+from .geometry import Curves, Surfaces, bounded, moved_edge, moved_face
+
+_VERTICES, _EDGES, _LOOP, FACE = 502, 504, 508, 510
+
+
+class Topology:
+    def __init__(self, file: File, curves: Curves, surfaces: Surfaces) -> None:
+        self._file, self._curves, self._surfaces = file, curves, surfaces
+        self._edges: dict[tuple[int, int], Edge] = {}
+
+    def face(self, entity: Entity) -> Face:
+        """It points as its surface does, and its loops have it on their left as seen from there."""
+        file = self._file
+        shape = self._surfaces.of(file.at(entity, 1)).shape
+        loops = [self._loop(file.at(entity, 4 + k, _LOOP)) for k in range(entity.count(2))]
+        loops = [loop for loop in loops if loop]
+        if not loops and not isinstance(shape, Piecewise | Torus):
+            raise ValueError(f"expected a loop of edges in {entity}, whose surface has no end, found none")
+        return moved_face(Face(shape, loops), file.matrix(entity))
+
+    def _loop(self, entity: Entity) -> list[Use]:
+        """A vertex in it, as at a pole, bounds nothing. Its curves in the surface's parameters are not needed."""
+        uses, at = [], 2
+        for _ in range(entity.count(1)):
+            if entity.whole(at) == 0:
+                edge = self._edge(self._file.at(entity, at + 1, _EDGES), entity.whole(at + 2))
+                self._file.reserve_segments(len(edge.segments), entity)
+                uses.append(Use(edge, bool(entity.whole(at + 3))))
+            at += 5 + 2 * entity.count(at + 4)
+        matrix = self._file.matrix(entity)
+        return uses if matrix is None else [Use(moved_edge(edge, matrix), forward) for edge, forward in uses]
+
+    def _edge(self, edges: Entity, index: int) -> Edge:
+        if (edges.number, index) not in self._edges:
+            at = _place(edges, index, 5)
+            pieces = self._curves.pieces(self._file.at(edges, at))
+            if not pieces:
+                raise ValueError(f"expected a curve for edge {index} of {edges}, found none")
+            vertices = np.array([self._vertex(edges, at + 1), self._vertex(edges, at + 3)])
+            ends = np.array([pieces[0].ends()[0], pieces[-1].ends()[1]])
+            # The vertices say which way an edge runs, and some writers give its curve the other way.
+            if np.linalg.norm(ends[::-1] - vertices) < np.linalg.norm(ends - vertices) / 2:
+                pieces = [piece.reversed() for piece in pieces[::-1]]
+            edge = Edge([segment for piece in pieces for segment in piece.segments], *vertices)
+            matrix = self._file.matrix(edges)
+            self._edges[edges.number, index] = edge if matrix is None else moved_edge(edge, matrix)
+        return self._edges[edges.number, index]
+
+    def _vertex(self, edges: Entity, at: int) -> Array:
+        vertices = self._file.at(edges, at, _VERTICES)
+        return bounded(moved(vertices.reals(_place(vertices, edges.whole(at + 1), 3), 3), self._file.matrix(vertices)))
+
+
+def _place(entity: Entity, index: int, width: int) -> int:
+    """The first parameter of a list's item."""
+    if not 1 <= index <= entity.count(1):
+        raise ValueError(f"expected an index from 1 to {entity.count(1)} into {entity}, found {index:.15g}")
+    return 2 + width * (index - 1)
