@@ -23,7 +23,18 @@ _PREDEFINED = {
     7: Colour("Cyan", (0.0, 1.0, 1.0)),
     8: Colour("White", (1.0, 1.0, 1.0)),
 }
-_UNIT_FLAGS: dict[float, str] = {1: "in", 2: "mm", 4: "ft", 5: "mi", 6: "m", 7: "km", 8: "mil", 9: "um", 10: "cm", 11: "uin"}
+_UNIT_FLAGS: dict[float, str] = {
+    1: "in",
+    2: "mm",
+    4: "ft",
+    5: "mi",
+    6: "m",
+    7: "km",
+    8: "mil",
+    9: "um",
+    10: "cm",
+    11: "uin",
+}
 _UNIT_NAMES = {name: name for name in _UNIT_FLAGS.values()} | {"inch": "in", "micron": "um"}
 #: Many writers label an entity with its kind.
 _KIND = re.compile(
