@@ -7,7 +7,7 @@ cuts curves in space at an edge's vertices, and revolves them.
 """
 
 from .angles import curve_points, from_angles
-from .curves import conic_between, reversed_curve, revolution, spline_between
+from .curves import conic_between, reversed_curve, revolution, spline_between, stacked
 from .elementary import (
     UNBOUNDED,
     Cone,
@@ -52,4 +52,5 @@ __all__ = [
     "reversed_curve",
     "revolution",
     "spline_between",
+    "stacked",
 ]

@@ -59,7 +59,7 @@ def spline_between(segments: Sequence[Array], start: Array, end: Array) -> list[
     a, b = start.tolist(), end.tolist()
     if dist(first, a) + dist(last, b) <= _AT_END * dist(first, last) or first == a == b == last:
         return list(segments)
-    nets = _stacked(segments)
+    nets = stacked(segments)
     size = float(np.linalg.norm(np.ptp(_plain(nets).reshape(-1, 3), axis=0)))
     if dist(first, a) + dist(last, b) <= _AT_END * size:
         return list(segments)
@@ -98,7 +98,7 @@ def _plain(points: Array) -> Array:
     return points[..., :3] / points[..., 3:] if points.shape[-1] == 4 else points
 
 
-def _stacked(segments: Sequence[Array]) -> Array:
+def stacked(segments: Sequence[Array]) -> Array:
     """The segments in one array (S, n + 1, 3 or 4), raised to one degree and given weights if they differ."""
     if len({segment.shape for segment in segments}) == 1:
         return np.asarray(segments)

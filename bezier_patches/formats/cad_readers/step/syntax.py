@@ -1,0 +1,105 @@
+"""The syntax of ISO 10303-21: statements, lists of parameters, and strings."""
+
+from __future__ import annotations
+
+import re
+from itertools import accumulate
+from string import ascii_lowercase, ascii_uppercase
+from typing import NamedTuple, TypeAlias
+
+from ...errors import expected
+from ...text import Text
+
+#: A token as it is written, or a list. A typed value, such as LENGTH_MEASURE(1.), is the token inside it.
+Value: TypeAlias = "str | list[Value]"
+
+_START = re.compile(rb"ISO-10303-21;|HEADER;FILE_")
+_END = "END-ISO-10303-21"
+_COMMENT = rb"/\*.*?(?:\*/|\Z)"
+#: A quote is doubled inside a string, except as the letter that \S\ shifts.
+_STRING_OR_COMMENT = re.compile(rb"'[^']*(?:(?:''|(?<=\\S\\)'(?!\s*[,)]))[^']*)*(?:'|\Z)|" + _COMMENT, re.DOTALL)
+_SPACES = b" \t\n\r"
+_UPPER = bytes.maketrans(ascii_lowercase.encode(), ascii_uppercase.encode())
+_ESCAPE = re.compile(
+    r"\\(?:(\\)|S\\(.)|P([A-I])\\|X\\([0-9A-F]{2})|X2\\((?:[0-9A-F]{4})*)\\X0\\|X4\\((?:[0-9A-F]{8})*)\\X0\\|[NF]\\)",
+    re.IGNORECASE,
+)
+#: How far into a file its first statement is looked for, past comments
+_HEAD = 2**16
+
+
+class Statements(NamedTuple):
+    #: In upper case, without spaces or comments. A string is a quote and its index in `strings`.
+    texts: list[str]
+    lines: list[int]
+    strings: list[bytes]
+
+
+def claims(text: Text) -> bool:
+    head = re.sub(_COMMENT, b"", text.raw[:_HEAD], flags=re.DOTALL)
+    return bool(_START.match(head.translate(_UPPER, _SPACES)))
+
+
+def statements(raw: bytes) -> Statements:
+    """Split a file. A line may break anywhere, even inside a token, so all spaces outside strings are dropped."""
+    strings = [b""]
+
+    def lifted(match: re.Match[bytes]) -> bytes:
+        if (found := match[0]) == b"''":
+            return b"'0"
+        breaks = b"\n" * found.count(b"\n")
+        if found.startswith(b"/"):
+            return breaks
+        strings.append(found[1:-1])
+        return b"'%d%b" % (len(strings) - 1, breaks)
+
+    data = _STRING_OR_COMMENT.sub(lifted, raw)
+    compact = re.sub("#0+(?=[0-9])", "#", data.translate(_UPPER, _SPACES).decode("latin-1"))
+    # A file that lacks only its last statement has lost nothing.
+    if f";{_END}" not in compact and not (compact.rstrip(";").endswith(";ENDSEC") and ";#" in compact):
+        last = raw.rstrip().count(b"\n") + 1
+        raise expected(last, f"{_END}; at the end of a STEP file", "a file that is cut short")
+    pieces = data.split(b";")
+    ends = accumulate(piece.count(b"\n") for piece in pieces)
+    lines = [end + 1 - piece.lstrip().count(b"\n") for end, piece in zip(ends, pieces, strict=True)]
+    return Statements(compact.partition(f";{_END}")[0].split(";"), lines, strings)
+
+
+def records(text: str) -> dict[str, list[Value]] | None:
+    """The parameters of A(...), or of each part of (A(...)B(...)). It is None if the brackets do not match."""
+    found: dict[str, list[Value]] = {}
+    outside: list[Value] = []
+    current, stack = outside, list[tuple[str, list[Value]]]()
+    for token in (text[1:-1] if text.startswith("(") else text).replace("(", "(,").replace(")", ",),").split(","):
+        if token == ")":
+            if not stack:
+                return None
+            name, outer = stack.pop()
+            if stack:
+                outer.append(current[0] if name and len(current) == 1 else current)
+            else:
+                found[name] = current
+            current = outer
+        elif token[-1:] == "(":
+            stack.append((token[:-1], current))
+            current = []
+        elif token:
+            current.append(token)
+    return None if stack or outside or not found else found
+
+
+def decoded(string: bytes) -> str:
+    """What stands between a string's quotes, as text. A backslash that starts no escape is kept, as in a path."""
+    page = "iso8859-1"
+
+    def letters(match: re.Match[str]) -> str:
+        nonlocal page
+        backslash, shifted, new_page, byte, narrow, wide = match.groups("")
+        if new_page:
+            page = f"iso8859-{ord(new_page.upper()) - ord('A') + 1}"
+        if shifted:
+            return bytes([ord(shifted) % 128 + 128]).decode(page, "replace")
+        coding = "latin-1" if byte else "utf-16-be" if narrow else "utf-32-be"
+        return backslash + bytes.fromhex(byte + narrow + wide).decode(coding, "replace")
+
+    return _ESCAPE.sub(letters, string.translate(None, b"\r\n").decode(errors="replace").replace("''", "'"))
