@@ -118,8 +118,8 @@ def _elevation(low: int, high: int) -> Array:
 def _points(nets: Array, t: Array) -> Array:
     """Segments (S, n + 1, 3 or 4) at parameters (K,) or (S, K) -> (S, K, 3)"""
     degree, t = nets.shape[1] - 1, t[..., None]
-    i = np.arange(degree + 1)
-    return _plain(([comb(degree, k) for k in range(degree + 1)] * t**i * (1 - t) ** (degree - i)) @ nets)
+    i = np.arange(degree + 1.0)
+    return _plain(([comb(degree, k) for k in range(degree + 1)] * t**i * (1 - t) ** i[::-1]) @ nets)
 
 
 def _places(nets: Array, point: Array, size: float) -> list[float]:
@@ -137,6 +137,9 @@ def _places(nets: Array, point: Array, size: float) -> list[float]:
         t = (low[:, None] + width * _PROBES).clip(0, 1)
         squares = ((_points(nets, t) - point) ** 2).sum(axis=2)
         best = squares.argmin(axis=1)
+        # A point that is off the curve is placed well enough once the range is short beside its distance.
+        if (squares.max(axis=1) <= 2 * squares[rows, best] + (_SAME * size) ** 2).all():
+            break
         width /= 16
         low = t[rows, best] - width / 2
     found, gaps = t[rows, best], np.sqrt(squares[rows, best])

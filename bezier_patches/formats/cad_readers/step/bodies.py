@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ....core.limits import MAX_PATCHES
+from ....core import MAX_PATCHES
 from ...errors import PastLimit, Refusal
 from ..model import Body, Colour, Entry
 from .colours import Colours

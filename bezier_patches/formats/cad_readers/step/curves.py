@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import ceil, cosh, inf, tau
 from typing import NamedTuple
 
@@ -22,6 +22,9 @@ from ....core.splines import (
     reversed_curve,
     spline_between,
 )
+
+#: The most control points of a spline whose spans are remembered
+_FEW = 16
 
 
 class Curve:
@@ -168,9 +171,19 @@ class Knots(NamedTuple):
     def spans(self, within: Range = UNBOUNDED) -> tuple[Spans, Array]:
         """Those in a range, and the breaks (S + 1,) between them."""
         low, high = max(within[0], self.domain[0]), min(within[1], self.domain[1])
-        spans = knot_spans(self.size, self.degree, self.values, (low, high))
-        starts = spans.points[:, -1]
-        return spans, np.append(self.values[starts], self.values[starts[-1] + 1]).clip(low, high)
+        # Many splines of a file have the same knots, and those of few points cost more in calls than in numbers.
+        find = _remembered if self.size <= _FEW else _spans
+        return find(self.size, self.degree, self.values.tobytes(), low, high)
+
+
+def _spans(size: int, degree: int, knots: bytes, low: float, high: float) -> tuple[Spans, Array]:
+    values = np.frombuffer(knots)
+    spans = knot_spans(size, degree, values, (low, high))
+    starts = spans.points[:, -1]
+    return spans, np.append(values[starts], values[starts[-1] + 1]).clip(low, high)
+
+
+_remembered = lru_cache(256)(_spans)
 
 
 @dataclass

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from math import isfinite
 
-from ....core.limits import MAX_COORDINATE, MAX_NUMBERS
+from ....core import MAX_COORDINATE, MAX_NUMBERS
 from ...errors import PastLimit, Refusal, expected, quoted
 from .syntax import Value, decoded, records, statements
 

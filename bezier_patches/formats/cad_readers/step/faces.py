@@ -8,9 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....core import Array
+from ....core import MAX_COORDINATE, Array
 from ....core.faces import Edge, Face, Use
-from ....core.limits import MAX_COORDINATE
 from ....core.splines import Extrusion, Plane, reversed_curve
 from ....core.trimming import Piecewise
 from ...errors import PastLimit, Refusal

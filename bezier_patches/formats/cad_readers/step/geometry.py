@@ -6,8 +6,7 @@ from math import pi
 
 import numpy as np
 
-from ....core import Array
-from ....core.limits import MAX_DEGREE, MAX_PATCHES
+from ....core import MAX_DEGREE, MAX_PATCHES, Array
 from ....core.splines import Cone, Plane, Range, Torus, reversed_curve
 from ...errors import PastLimit, expected
 from .curves import Chain, Curve, Ellipse, Hyperbola, Knots, Line, Parabola, Spline, Trimmed

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core import Array
-from ....core.limits import MAX_COORDINATE, MAX_PATCHES
+from ....core import MAX_COORDINATE, MAX_PATCHES, Array
 from ...cad import UNITS
 from ...errors import PastLimit, Refusal, counted, expected
 from ...text import Text
