@@ -120,8 +120,7 @@ def make_mesh(surface: Surface, request: Request, layouts: Layouts, progress: Pr
     topology = topology_of(surface, request.merge_distance)
     stitched = request.triangles and request.weld and request.stitched and joins.kept.any()
     if stitched and (mesh := triangulated(meshed, topology, density, flips, request.dtype, progress)):
-        mesh = mend(mesh) if loops.pinched.any() else mesh
-        return _closed(meshed, mesh, joins, loops) if joins.junctions else mesh
+        return mesh
     # Unwelded patches are sampled alike too, so that no gaps show between them.
     sampling, deviation = sample_to_tolerance(meshed, topology.loops, density)
     return grid_mesh(connectivity, sampling, deviation, request, layouts, progress)

@@ -11,6 +11,7 @@ from ..sampling import Tolerance
 from ..topology import Topology
 from ..triangulating import triangulate
 from .face_list import FaceList, centre_poles, shaded
+from .mending import mend
 from .mesh import Mesh
 from .vertices import Progress
 
@@ -26,7 +27,7 @@ def triangulated(
     """Welded triangles within a tolerance, if they can be found."""
     if (found := triangulate(surface, topology, tolerance, progress)) is None:
         return None
-    nodes, triangles, deviation = found
+    nodes, triangles, deviation, tangled = found
     triangles = triangles.take(np.argsort(nodes.patch[triangles[0]], kind="stable"), axis=1)
     patches, poles = nodes.patch[triangles[0]].astype(np.int32), topology.joins.poles.reshape(-1, 4)
     corners = np.ascontiguousarray(np.where(flips[patches], triangles[::-1], triangles).T)
@@ -43,4 +44,5 @@ def triangulated(
     starts = np.arange(0, corners.size + 1, 3, dtype=np.int32)
     cells = FaceList(flips, poles, starts, patches, vertices, uvs.reshape(-1, 2))
     positions, normals = (np.ascontiguousarray(each.T, dtype) for each in (points, normals))
-    return shaded(surface, cells, positions, normals, deviation)
+    mesh = shaded(surface, cells, positions, normals, deviation)
+    return mend(mesh) if tangled else mesh

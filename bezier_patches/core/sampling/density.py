@@ -52,7 +52,7 @@ def own_densities(surface: Surface, least: Array, tolerance: Tolerance) -> Array
 def loop_densities(surface: Surface, loops: Loops, tolerance: Tolerance, *, choice: bool = False) -> Array:
     """Segments per unit of parameter in each of K equal bins: (L, K). Each loop's mean is a whole number."""
     most = max(3, int(np.sqrt(_MOST_PROBES / len(surface))))
-    simple = surface.degrees.max() <= 3 and not surface.rational
+    simple = surface.degrees.max() <= (7 if choice else 3) and not surface.rational
     bins = min(most, (8 if choice else 12) if simple else max(24, 2 * surface.degrees.max()))
     problem = _Problem(surface, loops, tolerance, bins, choice)
     density = problem.first_guess()

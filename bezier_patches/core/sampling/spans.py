@@ -15,11 +15,12 @@ _WAVE_MARGIN = 1.04
 
 
 class Reach:
-    def __init__(self, surface: Surface) -> None:
+    def __init__(self, surface: Surface, degrees: Array | None = None) -> None:
+        """`degrees` (P, 2) are those that matter, if they are lower than the patches' own."""
         self._surface, shapes = surface, batches_of(surface).shapes
         # Each degree past the third adds a wave that can peak inside a cell, and weights crowd a patch's
         # features into part of its parameters. Both count as a still higher degree.
-        degrees = shapes[:, :2] - 1
+        degrees = shapes[:, :2] - 1 if degrees is None else degrees
         #: (P, 2)
         self.degrees = np.maximum(degrees, 2 * degrees - 3) + np.where(shapes[:, 2:] == 4, 5, 0)
         self._wave_margins = np.where(degrees.max(axis=1) > 3, _WAVE_MARGIN, 1)

@@ -14,10 +14,10 @@ _GAIN = 0.98
 _LEAST_SHARE = 0.04
 
 
-def flip(nodes: Nodes, triangles: Array) -> Array:
-    """The triangles (3, T), improved among themselves. Those at a pole stay."""
+def flip(nodes: Nodes, triangles: Array, bare: Array) -> Array:
+    """The triangles (3, T), improved among themselves. Those at a pole stay. `bare` (P,) patches have no grid."""
     triangles, count = triangles.copy(), triangles.shape[1]
-    free: Array = np.logical_not(nodes.at_pole()[triangles].any(axis=0))
+    free: Array = np.logical_not(nodes.on_pole[triangles].any(axis=0))
     bad, changed = badness(nodes, triangles), np.ones(count, bool)
     for _ in range(_PASSES):
         starts, ends, apexes = (triangles[turn].reshape(-1) for turn in ([0, 1, 2], NEXT, [2, 0, 1]))
@@ -27,10 +27,9 @@ def flip(nodes: Nodes, triangles: Array) -> Array:
         one, other = order[shared], order[shared + 1]
         s, t, a, b, c, d = one % count, other % count, starts[one], ends[one], apexes[one], apexes[other]
         left, right = _area(nodes, a, d, c), _area(nodes, b, c, d)
-        # An edge between two sides could be one that the patch beside has too.
-        able = (np.minimum(left, right) > _LEAST_SHARE * (left + right)) & (
-            (nodes.sides[c] == 0) | (nodes.sides[d] == 0)
-        )
+        able = np.minimum(left, right) > _LEAST_SHARE * (left + right)
+        # An edge between two sides could be one that the patch beside has too, which only a bare patch has to risk.
+        able &= (nodes.sides[c] == 0) | (nodes.sides[d] == 0) | bare[nodes.patch[c]]
         able &= free[s] & free[t] & (changed[s] | changed[t])
         pairs, new = np.array([s, t])[:, able], np.array([[a, b], [d, c], [c, d]])[..., able]
         after = badness(nodes, new.reshape(3, -1)).reshape(2, -1)

@@ -21,7 +21,9 @@ from ..sampling import (
     with_margin,
 )
 from .estimates import NEXT, errors_of, peaks_of, triangle_sags
+from .flats import facing_up, flat_patches, outline_errors
 from .nodes import Nodes
+from .stand_ins import stand_ins
 
 #: The estimate from the normals is trusted where they turn by less than this, and an edge's lopsided part is small.
 _GENTLE, _LOPSIDED, _ESTIMATE_MARGIN = 0.08, 0.15, 1.03
@@ -42,13 +44,49 @@ def _blend(lattice: int) -> Array:
     return np.array([*on_edges, *(np.array(inside or [(1, 1, 1)]) / (lattice or 3))]).T
 
 
-def measure(surface: Surface, nodes: Nodes, triangles: Array, tolerance: Tolerance) -> tuple[Array, Array]:
-    """The errors of the triangles (T,), and along their edges (3, T), in tolerances."""
+class Gauge:
+    """Measures the triangles of flat patches by their outline, and the others against their stand-ins."""
+
+    def __init__(self, surface: Surface, kept: Array, tolerance: Tolerance) -> None:
+        self._surface, self._tolerance = surface, tolerance
+        self.flat = flat_patches(surface, tolerance)
+        #: The patches that have `stand_ins`
+        self.curved = np.flatnonzero(kept & ~self.flat)
+        self.stand_ins = stand_ins(surface, self.curved, tolerance) if len(self.curved) else None
+        self._number = np.cumsum(kept & ~self.flat) - 1
+
+    def measure(self, nodes: Nodes, triangles: Array) -> tuple[Array, Array]:
+        """The errors of the triangles (T,), and along their edges (3, T), in tolerances."""
+        flat = self.flat[nodes.patch[triangles[0]]]
+        if not flat.any():
+            return self._curved(nodes, triangles)
+        worst, peaks = np.empty(len(flat)), np.empty(triangles.shape)
+        worst[~flat], peaks[:, ~flat] = self._curved(nodes, triangles[:, ~flat])
+        peaks[:, flat] = outline_errors(self._surface, nodes, triangles[:, flat], self._tolerance)
+        worst[flat] = peaks[:, flat].max(axis=0)
+        flat[flat] = ~facing_up(nodes, triangles[:, flat])
+        if len(folded := np.flatnonzero(flat)):
+            some, reach = triangles[:, folded], Reach(self._surface)
+            found = _measure(self._surface, reach, nodes.patch[some[0]], nodes, some, self._tolerance)
+            worst[folded], peaks[:, folded] = found
+        return worst, peaks
+
+    def _curved(self, nodes: Nodes, triangles: Array) -> tuple[Array, Array]:
+        if self.stand_ins is None:
+            return np.zeros(0), np.zeros((3, 0))
+        (surface, errors, degrees), patches = self.stand_ins, self._number[nodes.patch[triangles[0]]]
+        worst, peaks = _measure(surface, Reach(surface, degrees), patches, nodes, triangles, self._tolerance)
+        return worst + errors[patches], peaks
+
+
+def _measure(
+    surface: Surface, reach: Reach, owners: Array, nodes: Nodes, triangles: Array, tolerance: Tolerance
+) -> tuple[Array, Array]:
+    """`Gauge.measure` against the patches `owners` (T,) of a surface."""
     worst, peaks = np.empty(triangles.shape[1]), np.empty(triangles.shape)
-    reach = Reach(surface)
     for part in blocks(triangles.shape[1], 2):
         some = triangles[:, part]
-        uv, patches = nodes.uv.take(some, axis=1), nodes.patch[some[0]]
+        uv, patches = nodes.uv.take(some, axis=1), owners[part]
         bounds = np.stack([uv.min(axis=1), uv.max(axis=1)], axis=2)
         spans = reach.spans(patches, *bounds)
         doubtful = (spans > SMALL_SPAN) | (nodes.sides[some] > 0).any(axis=0)

@@ -17,7 +17,8 @@ class Nodes(NamedTuple):
     patch: Array  # (N,)
     vertex: Array  # (N,) the same for nodes that are welded
     uv: Array  # (2, N)
-    sides: Array  # (N,) bit k is set on side k
+    sides: Array  # (N,) bit k is set on side k, and at a pole that it ends in
+    on_pole: Array  # (N,)
     #: (2, N) 1, or nearly 0 for the parameter along a pole, which must not draw samples its way
     pull: Array
     points: Array  # (3, N)
@@ -29,19 +30,23 @@ class Nodes(NamedTuple):
         on = sides_at(*uv)
         at_pole = on & poles.T[:, patch]
         points, normals = points_and_normals_at(surface, patch, uv.T)
-        sides = np.packbits(on, axis=0, bitorder="little")[0]
         along = at_pole[:2] | at_pole[2:]
-        pull = np.where(along & ~along[::-1], 1e-30, 1)  # where two poles meet, both parameters count
-        return cls(patch, vertex, uv, sides, pull, points, normals, tolerance.at(points))
+        along &= ~along[::-1]  # where two poles meet, both parameters count
+        sides = np.packbits(on | along[[1, 0, 1, 0]], axis=0, bitorder="little")[0]
+        pull = np.where(along, 1e-30, 1)
+        return cls(patch, vertex, uv, sides, at_pole.max(axis=0), pull, points, normals, tolerance.at(points))
 
     def extended(self, more: Nodes) -> Nodes:
         return Nodes(*(np.concatenate(both, axis=-1) for both in zip(self, more, strict=True)))
 
-    def at_pole(self) -> Array:
-        return np.minimum(*self.pull) < 1
+    def names(self, nodes: Array) -> Array:
+        """Numbers that tell the nodes of a patch apart, except those of one pole."""
+        return np.where(self.on_pole[nodes], -1 - self.vertex[nodes], nodes)
 
     def parameters(self, corners: Array, blend: Array) -> Array:
         """(2, T, S), for the nodes (K, T) blended by weights (K, S). They are exact along a side."""
         pull = self.pull.take(corners.T, axis=1)
         drawn = (pull * self.uv.take(corners.T, axis=1)).reshape(-1, len(blend))
-        return (drawn @ blend / (pull.reshape(drawn.shape) @ blend)).reshape(2, -1, blend.shape[1])
+        found = drawn @ blend / (pull.reshape(drawn.shape) @ blend)
+        found[found < 1e-20] = 0
+        return found.reshape(2, -1, blend.shape[1])

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Array, blocks, cross, dot, norm
-from ..geometry import Surface
+from ..arrays import TINY, Array, blocks, cross, dot, norm, recurs
+from ..geometry import Surface, sides_at
 from ..limits import check_face_count
-from ..rows import row_keys
+from ..rows import pair_keys, row_keys
 from ..sampling import FASTEST_TURN, FOLD_TURN, FOLD_WIDTH, REMEDY, Tolerance
 from ..topology import Topology
 from .estimates import NEXT
 from .flipping import flip
-from .measuring import measure
+from .measuring import Gauge
 from .nodes import Nodes
 from .stitching import stitch
+from .stretches import Stretches
 
 _MAX_ROUNDS = 24
 #: For this many rounds a triangle is also split if it leans off its nodes' normals by more than the angle. Around a
@@ -24,20 +26,27 @@ _MAX_ROUNDS = 24
 _SHADING_ROUNDS, _LEANING = 4, np.radians(40)
 
 
+class Triangulation(NamedTuple):
+    nodes: Nodes  # in the camera's space if there is one
+    triangles: Array  # (3, T)
+    deviation: float
+    #: Whether a patch meets itself, so that triangles may repeat
+    tangled: bool
+
+
 def triangulate(
     surface: Surface, topology: Topology, tolerance: Tolerance, progress: Callable[[float], None] | None
-) -> tuple[Nodes, Array, float] | None:
-    """The nodes, which are in the camera's space if there is one; the triangles; and the deviation that they reach.
-
-    None if halving does not settle, as where a patch is glued to itself so that two of its edges have the same ends.
-    """
+) -> Triangulation | None:
+    """None if halving does not settle."""
     if tolerance.camera is not None:
         surface = surface.transformed(tolerance.camera.matrix)
-    nodes, cells, strips = stitch(surface, topology, tolerance)
-    fresh = np.concatenate([cells, flip(nodes, strips)], axis=1)
+    stretches, gauge = Stretches(topology.joins), Gauge(surface, topology.joins.kept, tolerance)
+    nodes, cells, strips, bare = stitch(surface, topology, stretches, gauge, tolerance)
+    fresh = np.concatenate([cells, flip(nodes, strips, bare)], axis=1)
+    poles, tangled = topology.joins.poles.reshape(-1, 4), stretches.tangled
     passed, errors = fresh[:, :0], np.zeros(0)
     for attempt in range(_MAX_ROUNDS):
-        worst, peaks = measure(surface, nodes, fresh, tolerance)
+        worst, peaks = gauge.measure(nodes, fresh)
         fails = worst > 1
         for part in blocks(len(worst)):
             if attempt < _SHADING_ROUNDS:
@@ -46,15 +55,21 @@ def triangulate(
                 fails[part] |= _turning(nodes, fresh[:, part], tolerance.angle).any(axis=0)
         failing = np.flatnonzero(fails)
         passed, errors = np.concatenate([passed, fresh], axis=1), np.concatenate([errors, worst])
-        if progress:
-            progress(1 - 0.5 ** (attempt + 1) * bool(len(failing)))
-        if len(failing) == 0:
-            return nodes, passed, float(errors.max(initial=0)) * tolerance.amount
-        check_face_count(passed.shape[1] + 2 * len(failing), REMEDY)
         needs = _needs(nodes, fresh[:, failing], worst[failing], peaks[:, failing], tolerance, attempt)
-        touched, middles, patch, vertex, uv = _middles(nodes, passed, fresh[:, failing], needs.argmax(axis=0))
-        nodes = nodes.extended(Nodes.at(surface, topology.joins.poles.reshape(-1, 4), tolerance, patch, vertex, uv))
-        fresh = flip(nodes, _halved(nodes, passed[:, touched], middles))
+        # A bare patch stays bare if halving its side does about as well.
+        sides = nodes.sides[fresh[:, failing]]
+        needs += 0.5 * (needs > 0) * ((sides & sides[NEXT]) > 0) * bare[nodes.patch[fresh[0, failing]]]
+        marked = np.append(_edges(fresh[:, failing], needs.argmax(axis=0)), _repeated(nodes, passed, tangled), axis=1)
+        if progress:
+            progress(1 - 0.5 ** (attempt + 1) * bool(marked.size))
+        if marked.size == 0:
+            deviation = float(errors.max(initial=0)) * tolerance.amount
+            return Triangulation(nodes, passed, deviation, bool(tangled.any()))
+        check_face_count(passed.shape[1] + marked.size, REMEDY)
+        touched, middles, patch, vertex, uv = _middles(nodes, passed, marked)
+        _align(surface, stretches, patch, vertex, uv)
+        nodes = nodes.extended(Nodes.at(surface, poles, tolerance, patch, vertex, uv))
+        fresh = flip(nodes, _halved(nodes, passed[:, touched], middles), bare)
         passed, errors = np.delete(passed, touched, axis=1), np.delete(errors, touched)
     return None
 
@@ -94,13 +109,42 @@ def _needs(nodes: Nodes, triangles: Array, worst: Array, peaks: Array, tolerance
     return needs
 
 
-def _middles(nodes: Nodes, triangles: Array, failing: Array, edge: Array) -> tuple[Array, Array, Array, Array, Array]:
-    """New nodes on an `edge` of each of the `failing`, for every triangle that has that edge.
+def _edges(triangles: Array, which: Array) -> Array:
+    """(2, T) the nodes of one edge of each."""
+    columns = np.arange(triangles.shape[1])
+    return np.array([triangles[which, columns], triangles[(which + 1) % 3, columns]])
+
+
+def _repeated(nodes: Nodes, triangles: Array, tangled: Array) -> Array:
+    """(2, K) the edges across a patch whose vertices have another edge between them, which would make them one."""
+    suspect = ((nodes.sides > 0) | tangled[nodes.patch])[triangles]
+    place, column = np.divmod(np.flatnonzero(suspect & suspect[NEXT]), triangles.shape[1])
+    pairs = _edges(triangles[:, column], place)
+    across = (nodes.sides[pairs[0]] & nodes.sides[pairs[1]]) == 0
+    # Each edge across a patch is there in both directions.
+    once = ~across | np.less(*nodes.names(pairs))
+    pairs, across = pairs[:, once], across[once]
+    return pairs[:, across & recurs(pair_keys(*nodes.vertex[pairs]))]
+
+
+def _align(surface: Surface, stretches: Stretches, patch: Array, vertex: Array, uv: Array) -> None:
+    """Move the new nodes of each vertex at a junction to one point, since their sides' parameters may differ."""
+    rows, side = np.nonzero(sides_at(*uv).T)
+    stretch = stretches.holding(4 * patch[rows] + side, uv[side % 2, rows])
+    rows, side, stretch = (each[stretches.at_junction[stretch]] for each in (rows, side, stretch))
+    _, firsts, which = np.unique(vertex[rows], return_index=True, return_inverse=True)
+    later = np.flatnonzero(firsts[which] != np.arange(len(rows)))
+    first = firsts[which[later]]
+    t = stretches.carry(surface, stretch[first], uv[side[first] % 2, rows[first]], stretch[later])
+    uv[side[later] % 2, rows[later]] = t
+
+
+def _middles(nodes: Nodes, triangles: Array, marked: Array) -> tuple[Array, Array, Array, Array, Array]:
+    """New nodes on the `marked` edges (2, M), for every triangle that has such an edge.
 
     Gives those triangles, the new node on each of their edges or -1 (3, K), and the nodes' patches, vertices and uv.
     """
-    columns = np.arange(failing.shape[1])
-    marked = np.array([failing[edge, columns], failing[(edge + 1) % 3, columns]])
+    columns = np.arange(marked.shape[1])
     ends = np.zeros(nodes.vertex.max() + 1, bool)
     ends[nodes.vertex[marked]] = True
     at_end = ends[nodes.vertex][triangles]
@@ -108,8 +152,8 @@ def _middles(nodes: Nodes, triangles: Array, failing: Array, edge: Array) -> tup
     place, near = np.divmod(np.flatnonzero(at_end & at_end[NEXT]), triangles.shape[1])
     pairs = np.concatenate([marked, [triangles[place, near], triangles[(place + 1) % 3, near]]], axis=1)
     on_side = nodes.sides[pairs[0]] & nodes.sides[pairs[1]]
-    patch, vertices = nodes.patch[pairs[0]], nodes.vertex[pairs]
-    keys = row_keys(vertices.min(axis=0), vertices.max(axis=0), np.where(on_side, -1, patch))
+    patch, names = nodes.patch[pairs[0]], np.where(on_side, nodes.vertex[pairs], nodes.names(pairs))
+    keys = row_keys(names.min(axis=0), names.max(axis=0), np.where(on_side, -1, patch))
     wanted = np.unique(keys[: len(columns)])
     vertex = wanted.searchsorted(keys).clip(max=len(wanted) - 1)
     found = np.flatnonzero(wanted[vertex[len(columns) :]] == keys[len(columns) :])

@@ -1,40 +1,56 @@
-"""The first triangles: a grid inside each patch, and strips between that and the samples of its sides."""
+"""The first triangles: a grid inside each patch that needs one, and strips between that and its outline."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..arrays import Array, blocks, maxima, offsets, ragged
+from ..arrays import Array, blocks, offsets, ragged
 from ..geometry import Surface, side_parameters
 from ..limits import check_face_count
 from ..sampling import REMEDY, Tolerance, own_densities, parameters_for
-from ..topology import Joins, Topology
+from ..topology import Topology
 from .estimates import diagonal_costs
+from .flats import developable
+from .measuring import Gauge
 from .nodes import Nodes
+from .outlines import sample_outlines
+from .polygons import fill
+from .stretches import Stretches
+
+#: The bins along a side, unless the grids have more
+_BINS = 8
 
 
-def stitch(surface: Surface, topology: Topology, tolerance: Tolerance) -> tuple[Nodes, Array, Array]:
-    """The nodes, the triangles of the grids' cells, and those of the strips."""
-    joins, loops = topology.joins, topology.loops
-    least = loops.minimum[loops.of]
-    density = own_densities(surface, least, tolerance)
+class Stitched(NamedTuple):
+    nodes: Nodes
+    cells: Array  # (3, T) the triangles of the grids
+    strips: Array  # (3, T) the others
+    bare: Array  # (P,) the patches without a grid
+
+
+def stitch(surface: Surface, topology: Topology, stretches: Stretches, gauge: Gauge, tolerance: Tolerance) -> Stitched:
+    joins, tangled = topology.joins, stretches.tangled
+    poles = joins.poles.reshape(-1, 4)
+    # An edge from pole to pole would be on two sides.
+    least = np.where(
+        tangled[:, None], topology.loops.minimum[topology.loops.of], 1 + (poles[:, 1::-1] & poles[:, :1:-1])
+    )
+    density = _densities(gauge, least, tolerance)
     counts = np.rint(density.mean(axis=2)).astype(np.int64) * joins.kept[:, None]
     check_face_count(2 * counts.prod(axis=1, dtype=np.float64).sum(), REMEDY)
-    segments, t, rim_vertices = _sample_sides(joins, density, counts)
+    segments, t, rim_vertices = sample_outlines(surface, topology, stretches, tolerance, density, counts)
 
-    # A patch that is one segment across is a single strip, unless its ends have more or are poles.
-    ends = (segments + joins.poles).reshape(-1, 2, 2).max(axis=1)
-    thin = (counts == 1) & (ends == 1)
-    # A lone triangle's one node at the pole could not be on both of the sides that end there.
-    thin &= ~(joins.poles.reshape(-1, 4).any(axis=1) & (counts.prod(axis=1) == 1))[:, None]
-    thin[:, 0] &= ~thin[:, 1]
-    inner = np.maximum(counts - 1, 1) * (joins.kept & ~thin.any(axis=1))[:, None]
-    parameters = parameters_for(
-        density.reshape(-1, density.shape[2]), inner.reshape(-1) + 1, np.zeros(inner.size, bool)
-    )
-    first_parameter = offsets(inner.reshape(-1) + 2)[:-1].reshape(-1, 2) + 1
+    bare = (counts.min(axis=1) == 1) & ~tangled
+    gridded = joins.kept & ~bare
+    inner = np.maximum(counts - 1, 1) * gridded[:, None]
+    wanted = inner[gridded].reshape(-1) + 1
+    parameters = parameters_for(density[gridded].reshape(-1, density.shape[2]), wanted, np.zeros(len(wanted), bool))
+    first_parameter = offsets((inner + 2 * gridded[:, None]).reshape(-1))[:-1].reshape(-1, 2) + 1
 
     side = ragged(segments + (segments > 0))[0]
+    t[joins.poles[side] & bare[side // 4]] = 0.5  # one node serves the whole pole
     patch, place = ragged(inner.prod(axis=1))
     i, j = np.divmod(place, inner[patch, 1])
     uv = [
@@ -42,37 +58,43 @@ def stitch(surface: Surface, topology: Topology, tolerance: Tolerance) -> tuple[
         (parameters[first_parameter[patch, 0] + i], parameters[first_parameter[patch, 1] + j]),
     ]
     vertices = np.concatenate([rim_vertices, rim_vertices.max() + 1 + np.arange(len(patch))])
-    poles = joins.poles.reshape(-1, 4)
     nodes = Nodes.at(surface, poles, tolerance, np.append(side // 4, patch), vertices, np.concatenate(uv, axis=1))
 
     low = np.flatnonzero((i < inner[patch, 0] - 1) & (j < inner[patch, 1] - 1))
     cells = _split_cells(nodes, len(side) + low, inner[patch[low], 1])
-    return nodes, cells, _strips(nodes, segments, inner, thin)
+    strips = np.concatenate([_strips(nodes, segments, inner), fill(nodes, *_rings(segments, poles, bare))], axis=1)
+    vertices = nodes.vertex[strips]
+    return Stitched(nodes, cells, strips[:, (vertices != vertices[[1, 2, 0]]).all(axis=0)], bare)
 
 
-def _sample_sides(joins: Joins, density: Array, counts: Array) -> tuple[Array, Array, Array]:
-    """The segments of each side (4P,), and the parameter and vertex of each sample, side after side.
+def _densities(gauge: Gauge, least: Array, tolerance: Tolerance) -> Array:
+    """(P, 2, K). A flat or developable patch has only the `least` (P, 2) segments, since its outline will do."""
+    if gauge.stand_ins is None:
+        return least[..., None] * np.ones(_BINS)
+    surface, patches = gauge.stand_ins.surface, gauge.curved
+    if tolerance.angle is None:
+        bulging = np.flatnonzero(~developable(surface, tolerance) | (least[patches].min(axis=1) > 1))
+        if len(bulging) == 0:
+            return least[..., None] * np.ones(_BINS)
+        surface, patches = surface.subset(bulging), patches[bulging]
+    found = own_densities(surface, least[patches], tolerance)
+    found = found.repeat(-(-_BINS // found.shape[2]), axis=2)
+    density = least[..., None] * np.ones(found.shape[2])
+    density[patches] = found
+    return density
 
-    A curve is as dense, all along, as the densest of the grids beside it.
-    """
-    sides, bins = np.flatnonzero(joins.kept.repeat(4) & ~joins.poles), density.shape[2]
-    curve = joins.curves.searchsorted(joins.leader[sides])
-    steps = np.where(joins.backward[sides, None], np.arange(bins)[::-1], np.arange(bins)) + bins * curve[:, None]
-    densest = maxima(steps.reshape(-1), density[sides // 4, sides % 2].reshape(-1), bins * len(joins.curves))
-    densest = densest.reshape(-1, bins)
-    wanted = np.maximum(
-        maxima(curve, counts[sides // 4, sides % 2], len(densest)), (densest.mean(axis=1) + 0.3).astype(int)
-    )
-    parameters, first = parameters_for(densest, wanted, np.zeros(len(wanted), bool)), offsets(wanted + 1)
 
-    segments, own = joins.kept.repeat(4).astype(np.int64), np.zeros(len(joins.poles), np.int64)
-    segments[sides], own[sides] = wanted[curve], curve
-    side, place = ragged(segments + (segments > 0))
-    backward, last = joins.backward[side], place == segments[side]
-    at = first[own[side]] + np.where(backward, segments[side] - place, place) if len(sides) else 0 * place
-    t = np.where(last, 1, np.where(backward, 1 - parameters[at], parameters[at]) if len(sides) else 0)
-    inside = joins.ends.max() + 1 + at
-    return segments, t, np.where(last | (place == 0), joins.ends[last.astype(int), side], inside)
+def _rings(segments: Array, poles: Array, bare: Array) -> tuple[Array, Array]:
+    """The nodes round each `bare` patch, counterclockwise, and how many each has. A pole ends the side before it."""
+    starts, after_pole = offsets(segments + (segments > 0)), np.roll(poles, 1, axis=1).reshape(-1)
+    counts = (segments - after_pole) * bare.repeat(4)
+    side, place = ragged(counts)
+    place += after_pole[side]
+    rings = starts[side] + np.where(side % 4 < 2, place, segments[side] - place)
+    sizes = counts.reshape(-1, 4).sum(axis=1)
+    # If the last side is a pole, the ring must start there.
+    ring, place = ragged(sizes)
+    return rings[offsets(sizes)[ring] + (place - poles[ring, 3]) % sizes[ring]], sizes
 
 
 def _split_cells(nodes: Nodes, a: Array, columns: Array) -> Array:
@@ -84,29 +106,22 @@ def _split_cells(nodes: Nodes, a: Array, columns: Array) -> Array:
     return np.array([[a, np.where(rising, a, b)], [b, c], [np.where(rising, c, d), d]]).swapaxes(1, 2).reshape(3, -1)
 
 
-def _strips(nodes: Nodes, segments: Array, inner: Array, thin: Array) -> Array:
-    """Between each side and the nearest row of its grid, or on a `thin` (P, 2) patch the side opposite."""
+def _strips(nodes: Nodes, segments: Array, inner: Array) -> Array:
+    """Between each side and the nearest row of its grid."""
     starts = offsets(segments + (segments > 0))
     rows, columns = inner.T
     grids = starts[-1] + offsets(rows * columns)[:-1]
     # For each side: the first node across from it, the step to the next, and how many segments are there
     first = np.column_stack([grids, grids + (rows - 1) * columns, grids + columns - 1, grids])
     step, facing = np.column_stack([columns, np.ones_like(rows)] * 2), np.tile(inner - 1, 2)
-    wanted = np.tile(rows > 0, (4, 1)).T
-    for side in (0, 1):
-        across = thin[:, 1 - side]
-        first[across, side], step[across, side] = starts[side + 2 : -1 : 4][across], 1
-        facing[across, side], wanted[across, side] = segments[side + 2 :: 4][across], True
-    sides = np.flatnonzero(wanted)
+    sides = np.flatnonzero(rows.repeat(4))
     firsts, steps = np.stack([starts[sides], first.flat[sides]]), np.stack([np.ones_like(sides), step.flat[sides]])
     triangles = _zipped(nodes, sides % 4, firsts, steps, np.stack([segments[sides], facing.flat[sides]]))
 
     same = np.arange(len(nodes.patch))
     low, high = (ends.reshape(-1, 4)[segments[::4] > 0] for ends in (starts[:-1], starts[1:] - 1))
     same[low[:, 3]], same[low[:, 1]], same[high[:, 1]], same[high[:, 3]] = low[:, 0], high[:, 0], high[:, 2], low[:, 2]
-    triangles = same[triangles]
-    vertices = nodes.vertex[triangles]
-    return triangles[:, (vertices != vertices[[1, 2, 0]]).all(axis=0)]
+    return same[triangles]
 
 
 def _zipped(nodes: Nodes, sides: Array, firsts: Array, steps: Array, counts: Array) -> Array:
