@@ -21,6 +21,8 @@ from .elementary import (
     Torus,
     angular,
     ellipse,
+    revolved_arcs,
+    unit_arcs,
 )
 from .joining import Spline, join, restrictions
 from .nets import bezier_nets
@@ -51,6 +53,8 @@ __all__ = [
     "restrictions",
     "reversed_curve",
     "revolution",
+    "revolved_arcs",
+    "unit_arcs",
     "spline_between",
     "stacked",
 ]

@@ -176,7 +176,11 @@ def ellipse(centre: Array, x: Array, y: Array, angles: Range) -> Array:
 
 def _revolved(frame: Frame, profile: Array, u: Range, breaks_v: Array) -> Sheet:
     """Turn homogeneous segments (V, n + 1, 3) of radius and height about z."""
-    breaks_u = angle_breaks(u)
+    return revolved_arcs(frame, profile, angle_breaks(u), breaks_v)
+
+
+def revolved_arcs(frame: Frame, profile: Array, breaks_u: Array, breaks_v: Array) -> Sheet:
+    """The same between any angles (U + 1,) that are less than half a turn apart."""
     nets = unit_arcs(breaks_u)[None, :, :, None, [0, 1, 2, 2]] * profile[:, None, None, :, [0, 0, 1, 2]]
     return Sheet(frame.placed(nets.reshape(-1, *nets.shape[2:])), breaks_u, breaks_v)
 

@@ -5,9 +5,10 @@ span. Cells are cut until their arcs all run one way, and are then swept into tr
 A patch is fitted to each trapezium that is inside. Its map gives the surface's (u, v) at the patch's own.
 """
 
-from .loops import Loop, outline
-from .piecewise import Piecewise, domain, points_at
-from .projecting import project
+from .fitting import fitter, nodes
+from .loops import Loop, closed_chain, outline, weighted
+from .piecewise import Piecewise, domain, points_at, speeds
+from .projecting import Inverse, Pole, project
 from .trimmed import Trimmed, compose, trim
 
-__all__ = ["Loop", "Piecewise", "Trimmed", "compose", "domain", "outline", "points_at", "project", "trim"]
+__all__ = ["Inverse", "Loop", "Piecewise", "Pole", "Trimmed", "closed_chain", "compose", "domain", "fitter", "nodes", "outline", "points_at", "project", "speeds", "trim", "weighted"]

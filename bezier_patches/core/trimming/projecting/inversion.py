@@ -24,7 +24,8 @@ class Pole(NamedTuple):
 class Inverse:
     """A surface's parameters as a function of space. Where the surface is closed, they repeat beyond the domain."""
 
-    def __init__(self, surface: Piecewise, tolerance: float) -> None:
+    def __init__(self, surface: Piecewise, tolerance: float, seam: float = 0.0) -> None:
+        """It is closed if two sides are within ten tolerances, or within the `seam`."""
         self.surface, self.tolerance, self.box = surface, tolerance, domain(surface)
         self.size = self.box[1] - self.box[0]
         u, v = (_seeds(breaks) for breaks in surface[1:])
@@ -36,7 +37,7 @@ class Inverse:
             sides[..., k], sides[..., 1 - k] = self.box[:, k, None], across
             points = points_at(surface, sides)
             shrunk = np.ptp(points, axis=1).max(axis=1) <= 4 * tolerance
-            self.closed[k] = np.abs(points[0] - points[1]).max() <= 10 * tolerance and not shrunk.any()
+            self.closed[k] = np.abs(points[0] - points[1]).max() <= max(10 * tolerance, seam) and not shrunk.any()
             self.poles += [Pole(k, float(self.box[end, k]), points[end, 0]) for end in np.flatnonzero(shrunk)]
 
     def wrapped(self, uv: Array) -> Array:
@@ -50,7 +51,16 @@ class Inverse:
         return np.round(steps / self.size) * self.size * self.closed
 
     def find(self, targets: Array) -> Array:
-        """(N, 2) for (N, 3). It tries more seeds for a point that it misses, as a thin wing has two sides nearby."""
+        """(N, 2) for (N, 3)."""
+        return self.locate(targets, None)[0]
+
+    def locate(self, targets: Array, near: Array | None) -> tuple[Array, Array]:
+        """The same with the distances, and `near` some parameters (N, 2) if there are any.
+
+        It tries more seeds for a point that it misses, as a thin wing has two sides nearby.
+        """
+        if near is not None:
+            return self._descend(targets, near)
         uv, gaps = np.empty((len(targets), 2)), np.full(len(targets), np.inf)
         for tries in (1, 12):
             missed = np.flatnonzero(gaps > self.tolerance)
@@ -61,7 +71,7 @@ class Inverse:
                 found, apart = self._descend(targets[rows].repeat(tries, axis=0), seeds.reshape(-1, 2))
                 best = apart.reshape(-1, tries).argmin(axis=1) + tries * np.arange(len(rows))
                 uv[rows], gaps[rows] = found[best], apart[best]
-        return uv
+        return uv, gaps
 
     def refine(self, targets: Array, seeds: Array) -> Array:
         """(N, 2) for (N, 3), near the seeds (N, 2)."""

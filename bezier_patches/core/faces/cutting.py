@@ -1,0 +1,141 @@
+"""One face as rectangles of its spans, which are exact patches, and tiles, to which patches are fitted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry import cartesian
+from ..splines import Cone, Plane, Torus
+from ..trimming import Piecewise, closed_chain, domain, points_at, speeds, weighted
+from .arcs import Arc, Span, Unfit, Vertex, cut_between
+from .charts import Chart, parameter_chart, plane_chart, spline_chart
+from .chords import Rules
+from .edges import Edges, Piece, chain_of
+from .grid import cells_of
+from .levels import Levels
+from .model import Face
+from .orienting import oriented
+from .quadrics import cone_chart, torus_chart
+from .rectangles import is_whole, rectangle
+from .regions import regions_of, rings_of
+from .simplifying import gentle, simplified
+from .tiling import Tile, tiles_of
+from .tracing import Tracer, samples_of
+
+#: The bands about the levels, as shares of a span. A face that has finer detail than one is tried with the next.
+_BANDS = (0.02, 1e-3, 1e-5)
+#: A patch that overhangs its span follows that span's parameters, which moves a trim a little. So these are narrower.
+_TRIM_BANDS = (3e-3, 1e-4, 1e-6)
+#: The narrowest angle that a chord makes to reach a vertex, on a plane and elsewhere
+_NARROWEST = {True: 0.2, False: 0.5}
+#: A face's edges are within this share of its size from its support.
+_FARTHEST = 0.25
+
+
+class Cutting(NamedTuple):
+    """All that is in it points as the support does."""
+
+    nets: list[Array]
+    tiles: list[tuple[Span, Tile]]
+
+
+def cut(face: Face, edges: Edges, tolerance: float) -> Cutting:
+    """Raises Unfit for a face that makes no sense."""
+    support = face.support
+    if isinstance(support, Piecewise) and not face.trims and (not face.loops or is_whole(support, face.loops, tolerance)):
+        return Cutting(list(support.nets), [])
+    chart, pieces, samples = _charted(face, edges, tolerance)
+    tracer = Tracer(chart, pieces, samples)
+    if tracer.gap > _FARTHEST * tracer.size + 100 * tolerance:
+        raise Unfit(f"its edges lie up to {tracer.gap:.3g} from its surface")
+    fault = Unfit("it has no area")
+    for trusted in (True, False) if face.directed and not face.trims else (False,):
+        for band in _TRIM_BANDS if face.trims else _BANDS:
+            levels = [Levels(chart.surface[1 + k], chart.closed[k], band, tracer.extents[k] or np.inf) for k in (0, 1)]
+            try:
+                arcs = oriented(tracer.arcs(levels), chart, tracer.at_poles, trusted)
+                if face.trims:
+                    arcs = _in_space(arcs, chart)
+                return _cut_cells(chart, cells_of(arcs, levels, chart.poles, tracer.at_poles), tolerance)
+            except Unfit as error:
+                fault = error
+    raise fault
+
+
+def _charted(face: Face, edges: Edges, tolerance: float) -> tuple[Chart, list[Piece], Array]:
+    """The chart, and the boundary with the face on its left in the chart."""
+    support = face.support
+    if face.trims and isinstance(support, Piecewise):
+        scale = speeds(support)[0]
+        pieces = [piece for loop in face.trims for piece in _trim_pieces(support, loop, scale, tolerance)]
+        return parameter_chart(support, scale), pieces, samples_of(pieces)
+    pieces = [Piece(curve, forward == face.forward) for curve, forward in edges.boundary(face)]
+    samples = samples_of(pieces)
+    if isinstance(support, Torus):
+        return torus_chart(support, samples), pieces, samples
+    if not pieces and not isinstance(support, Piecewise):
+        raise Unfit("it has no edges" if not face.loops else "it has no area")
+    if isinstance(support, Plane):
+        return plane_chart(support, samples), pieces, samples
+    if isinstance(support, Cone):
+        return cone_chart(support, samples), pieces, samples
+    return spline_chart(support, samples, tolerance, bool(edges.seams(face))), pieces, samples
+
+
+def _trim_pieces(surface: Piecewise, loop: Sequence[Array], scale: Array, tolerance: float) -> list[Piece]:
+    """A loop in the parameters times the `scale`."""
+    chain = closed_chain([weighted(each) * (*scale, 1) for each in loop], domain(surface) * scale, 5 * tolerance)[0]
+    segments = [part for each in simplified(chain, 2 * tolerance) for part in gentle(each, tolerance)]
+    if len(segments) < 2:
+        return []
+    start = Vertex(segments[0][0, :2] / segments[0][0, 2])
+    return [Piece(curve, True) for curve in chain_of(segments, start, start)]
+
+
+def _in_space(arcs: list[Arc], chart: Chart) -> list[Arc]:
+    """Arcs that were given in the parameters, each as a curve of its own on the surface."""
+    points = points_at(chart.surface, np.array([(arc.path[0].real, arc.path[0].imag) for arc in arcs]).reshape(-1, 2))
+    vertices = {arc.start: Vertex(point) for arc, point in zip(arcs, points, strict=True)}
+    return [cut_between(vertices[arc.start], vertices[arc.end], arc.path) for arc in arcs]
+
+
+def _cut_cells(chart: Chart, cells: dict[int, list[Arc]], tolerance: float) -> Cutting:
+    cutting = Cutting([], [])
+    for span, arcs, rules in _scaled(chart, cells):
+        for region in regions_of(rings_of(arcs)):
+            if len(region) == 1 and not span.flat and (net := rectangle(span.net, span.scale, region[0], tolerance)) is not None:
+                cutting.nets.append(net)
+            else:
+                cutting.tiles.extend((span, tile) for tile in tiles_of(region, rules))
+    if not cutting.nets and not cutting.tiles:
+        raise Unfit("it has no area")
+    return cutting
+
+
+def _scaled(chart: Chart, cells: dict[int, list[Arc]]) -> Iterator[tuple[Span, list[Arc], Rules]]:
+    """Each cell with its arcs in its span's scaled parameters."""
+    order = sorted(cells)
+    nets = chart.surface.nets[order]
+    points = cartesian(nets)
+    along_u, along_v = (np.linalg.norm(np.diff(points, axis=k), axis=-1).sum(axis=k) for k in (1, 2))
+    breaks_u, breaks_v = chart.surface.breaks_u.tolist(), chart.surface.breaks_v.tolist()
+    for index, net, rows, columns in zip(order, nets, along_u.tolist(), along_v.tolist(), strict=True):
+        j, i = divmod(index, len(breaks_u) - 1)
+        x, y = sum(rows) / len(rows) or 1e-30, sum(columns) / len(columns) or 1e-30
+        u, v, a, b = breaks_u[i], breaks_v[j], x / (breaks_u[i + 1] - breaks_u[i]), y / (breaks_v[j + 1] - breaks_v[j])
+        arcs = [arc.along([complex((p.real - u) * a, (p.imag - v) * b) for p in arc.path]) for arc in cells[index]]
+        poles = [(1j, end * y) for end in (0, 1) if rows[-end] < 1e-6 * x]
+        poles += [(1, end * x) for end in (0, 1) if columns[-end] < 1e-6 * y]
+
+        def is_polar(point: complex, poles: list[tuple[complex, float]] = poles, near: float = 1e-6 * (x + y)) -> bool:
+            return any(abs((point / axis).real - level) < near for axis, level in poles)
+
+        span = Span(net, (x, y), chart.flat)
+        for arc in arcs:
+            if arc.curve.points is None:
+                arc.curve.span, arc.curve.path = span, arc.path[:: 1 if arc.t0 < arc.t1 else -1]
+        yield span, arcs, Rules(_NARROWEST[chart.flat], is_polar)
