@@ -112,7 +112,10 @@ def _hit(region: Region, start: complex, heading: complex) -> tuple[int, int, fl
                 if p.imag <= 0 < q.imag:
                     part = p.imag / (p.imag - q.imag)
                     if 1e-9 * abs(q - p) < (x := p.real + part * (q.real - p.real)) < nearest:
-                        nearest, found = x, (r, k, min(max(shares[i] + part * (shares[i + 1] - shares[i]), 1e-3), 0.999))
+                        nearest, found = (
+                            x,
+                            (r, k, min(max(shares[i] + part * (shares[i + 1] - shares[i]), 1e-3), 0.999)),
+                        )
     return found
 
 

@@ -46,7 +46,11 @@ class Cutting(NamedTuple):
 def cut(face: Face, edges: Edges, tolerance: float) -> Cutting:
     """Raises Unfit for a face that makes no sense."""
     support = face.support
-    if isinstance(support, Piecewise) and not face.trims and (not face.loops or is_whole(support, face.loops, tolerance)):
+    if (
+        isinstance(support, Piecewise)
+        and not face.trims
+        and (not face.loops or is_whole(support, face.loops, tolerance))
+    ):
         return Cutting(list(support.nets), [])
     chart, pieces, samples = _charted(face, edges, tolerance)
     tracer = Tracer(chart, pieces, samples)
@@ -55,7 +59,7 @@ def cut(face: Face, edges: Edges, tolerance: float) -> Cutting:
     fault = Unfit("it has no area")
     for trusted in (True, False) if face.directed and not face.trims else (False,):
         for band in _TRIM_BANDS if face.trims else _BANDS:
-            levels = [Levels(chart.surface[1 + k], chart.closed[k], band, tracer.extents[k] or np.inf) for k in (0, 1)]
+            levels = [Levels(chart.surface[1 + k], chart.closed[k], band, tracer.extents[k]) for k in (0, 1)]
             try:
                 arcs = oriented(tracer.arcs(levels), chart, tracer.at_poles, trusted)
                 if face.trims:
@@ -107,7 +111,11 @@ def _cut_cells(chart: Chart, cells: dict[int, list[Arc]], tolerance: float) -> C
     cutting = Cutting([], [])
     for span, arcs, rules in _scaled(chart, cells):
         for region in regions_of(rings_of(arcs)):
-            if len(region) == 1 and not span.flat and (net := rectangle(span.net, span.scale, region[0], tolerance)) is not None:
+            if (
+                len(region) == 1
+                and not span.flat
+                and (net := rectangle(span.net, span.scale, region[0], tolerance)) is not None
+            ):
                 cutting.nets.append(net)
             else:
                 cutting.tiles.extend((span, tile) for tile in tiles_of(region, rules))

@@ -49,7 +49,9 @@ class Edges:
         """Without the seams: the edges that have this face on both sides."""
         seams, pieces = self.seams(face), []
         for loop in face.loops:
-            chain = [(edge, Piece(c, forward)) for edge, forward in loop for c in self._of(edge)[:: 1 if forward else -1]]
+            chain = [
+                (edge, Piece(c, forward)) for edge, forward in loop for c in self._of(edge)[:: 1 if forward else -1]
+            ]
             for (edge, piece), (_, following) in pairwise(chain + chain[:1]):
                 if edge not in seams:
                     pieces.append(piece)
@@ -98,7 +100,9 @@ class Edges:
 
     def _of(self, edge: Edge) -> list[Curve]:
         if edge not in self._curves:
-            start, end = (self._vertices.setdefault(k, Vertex(np.array(k))) for k in map(self._root, (edge.start, edge.end)))
+            start, end = (
+                self._vertices.setdefault(k, Vertex(np.array(k))) for k in map(self._root, (edge.start, edge.end))
+            )
             self._curves[edge] = chain_of(self._segments(edge, start is end), start, end)
         return self._curves[edge]
 
@@ -132,4 +136,6 @@ def pulled(points: Array, start: Vertex, end: Vertex) -> Array:
 def _size(segments: Sequence[Array]) -> float:
     """The length of the control polygons."""
     rows = [row for each in segments for row in each.tolist()]
-    return sum(dist(*pair) for pair in pairwise(row if len(row) == 3 else [x / row[3] for x in row[:3]] for row in rows))
+    return sum(
+        dist(*pair) for pair in pairwise(row if len(row) == 3 else [x / row[3] for x in row[:3]] for row in rows)
+    )

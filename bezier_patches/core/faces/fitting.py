@@ -48,7 +48,10 @@ def fit(tiles: Sequence[tuple[Span, Tile]], tolerance: float) -> list[Array]:
     nets: dict[int, Array] = {}
     for alike in _groups(map(tuple, sizes.tolist())):
         m, n = sizes[alike[0]]
-        border = [np.array([_elevation(len(s := sides[4 * k + i]), size) @ s for k in alike]) for i, size in enumerate((m, n, m, n))]
+        border = [
+            np.array([_elevation(len(s := sides[4 * k + i]), size) @ s for k in alike])
+            for i, size in enumerate((m, n, m, n))
+        ]
         blended = _blend(border)
         for k, net in zip(alike.tolist(), blended, strict=True):
             if k in corrections:
@@ -135,7 +138,9 @@ def _corrections(
     wanted = points * weight + np.moveaxis(inside[..., 2:5] - inside[..., 5:8], -1, 0)  # (3, N, K, K)
 
     half = count // 2
-    widths = np.minimum(*(np.linalg.norm(np.diff(line, axis=2), axis=0).sum(axis=1) for line in (points[:, :, half], points[..., half])))
+    widths = np.minimum(
+        *(np.linalg.norm(np.diff(line, axis=2), axis=0).sum(axis=1) for line in (points[:, :, half], points[..., half]))
+    )
     allowed = np.clip(_OF_ITS_WIDTH * widths, tolerance / 100, tolerance / 2) + TINY
     along = _degrees(wanted, normals, least[:, 0], degrees, allowed)
     across = _degrees(wanted.swapaxes(2, 3), normals.swapaxes(2, 3), least[:, 1], degrees, allowed)
@@ -155,7 +160,9 @@ def _degrees(wanted: Array, normals: Array, least: Array, degrees: list[int], al
     count, found, rows = wanted.shape[2], np.full(len(least), degrees[-1]), np.arange(len(least))
     for degree in degrees[:-1]:
         tried = rows[least[rows] <= degree]
-        errors = (_at_nodes(degree, count) @ _inner_fit(degree, count) - np.eye(count))[1:-1] @ wanted[:, tried, :, 1:-1:2]
+        errors = (_at_nodes(degree, count) @ _inner_fit(degree, count) - np.eye(count))[1:-1] @ wanted[
+            :, tried, :, 1:-1:2
+        ]
         off = np.abs((errors * normals[:, tried, 1:-1, 1:-1:2]).sum(axis=0)).max(axis=(1, 2), initial=0)
         # An error along the surface is harmless while it is small.
         good = tried[np.maximum(off, 1e-3 * np.abs(errors).max(axis=(0, 2, 3), initial=0)) <= allowed[tried]]

@@ -33,7 +33,9 @@ class _Line(NamedTuple):
     around: bool
 
 
-def cells_of(arcs: list[Arc], levels: Sequence[Levels], poles: Sequence[Pole], at_poles: dict[Vertex, Pole]) -> dict[int, list[Arc]]:
+def cells_of(
+    arcs: list[Arc], levels: Sequence[Levels], poles: Sequence[Pole], at_poles: dict[Vertex, Pole]
+) -> dict[int, list[Arc]]:
     """The arcs of each span that the face reaches, moved into the domain."""
     arcs = arcs + [arc for pole in poles for arc in _along_pole(arcs, levels, pole, at_poles)]
     return {
@@ -133,7 +135,9 @@ def _is_inside(arcs: list[Arc], levels: Sequence[Levels], axis: int, value: floa
             met.append((distance % levels[axis].period if levels[axis].closed else distance, (y1 - y0) * way > 0))
     ahead = [each for each in met if each[0] > 0]
     distance, rising = min(ahead)
-    return (rising != bool(axis)) if distance < inf else _is_inside(arcs, levels, axis, value, -way) if way > 0 else False
+    return (
+        (rising != bool(axis)) if distance < inf else _is_inside(arcs, levels, axis, value, -way) if way > 0 else False
+    )
 
 
 def _along_pole(arcs: list[Arc], levels: Sequence[Levels], pole: Pole, at_poles: dict[Vertex, Pole]) -> list[Arc]:

@@ -20,7 +20,9 @@ class Levels:
         self.breaks, self.count, self.closed = breaks, len(breaks) - 1, closed
         self.period = float(breaks[-1] - breaks[0]) * closed
         laps = _LAPS * closed
-        repeated = np.append((breaks[:-1] + self.period * np.arange(-laps, laps + 1)[:, None]), breaks[-1] + laps * self.period)
+        repeated = np.append(
+            (breaks[:-1] + self.period * np.arange(-laps, laps + 1)[:, None]), breaks[-1] + laps * self.period
+        )
         widths = np.diff(repeated)
         self.values = repeated[1:-1]
         self.reaches = band * np.minimum(np.minimum(widths[:-1], widths[1:]), extent)

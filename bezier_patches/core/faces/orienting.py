@@ -32,8 +32,10 @@ def oriented(arcs: list[Arc], chart: Chart, at_poles: dict[Vertex, Pole], truste
         elif len(touched) < 2:
             areas[k] = sum((base - (p.imag + q.imag) / 2) * (q.real - p.real) for p, q in steps)
     # Loops that go right round bound bands in turn. One alone bounds the cap about a pole.
-    downward = len(bands) % 2 == 1 and len(chart.poles) == 1 and (
-        (chart.poles[0].level == chart.surface[1 + fixed][0]) == bool(fixed)
+    downward = (
+        len(bands) % 2 == 1
+        and len(chart.poles) == 1
+        and ((chart.poles[0].level == chart.surface[1 + fixed][0]) == bool(fixed))
     )
     wrong = {k for rank, (_, k, run) in enumerate(sorted(bands)) if (run > 0) == bool((rank + downward) % 2)}
     largest = max(areas, key=lambda k: abs(areas[k]), default=None)

@@ -55,7 +55,9 @@ def patches_of(faces: Sequence[Face], progress: Callable[[float], None] | None =
             failures[k] = "its patches have no finite shape"
             del made[k]
     nets = [_plain(net if faces[k].forward else net.swapaxes(0, 1)) for k, own in made.items() for net in own]
-    return Patches(nets, np.repeat(np.array(list(made), int), [len(own) for own in made.values()]), dict(sorted(failures.items())))
+    return Patches(
+        nets, np.repeat(np.array(list(made), int), [len(own) for own in made.values()]), dict(sorted(failures.items()))
+    )
 
 
 def _finished(batch: dict[int, Cutting], tolerance: float) -> dict[int, list[Array]]:
@@ -68,12 +70,18 @@ def _finished(batch: dict[int, Cutting], tolerance: float) -> dict[int, list[Arr
 
 def _diagonal(faces: Sequence[Face]) -> float:
     """Of the edges, and of the supports that have none."""
-    points = [cartesian(each) for edge in {use.edge for f in faces for loop in f.loops for use in loop} for each in edge.segments[:: 1 + len(edge.segments) // 8]]
+    points = [
+        cartesian(each)
+        for edge in {use.edge for f in faces for loop in f.loops for use in loop}
+        for each in edge.segments[:: 1 + len(edge.segments) // 8]
+    ]
     for support, loops, trims, *_ in faces:
         if isinstance(support, Torus) and not loops:
             points.append(support.frame.origin + np.array([[-1], [1]]) * (abs(support.major) + abs(support.minor)))
         elif isinstance(support, Piecewise) and trims:
-            starts = np.array([each[0, :2] / (each[0, 2] if each.shape[1] > 2 else 1) for loop in trims for each in loop])
+            starts = np.array(
+                [each[0, :2] / (each[0, 2] if each.shape[1] > 2 else 1) for loop in trims for each in loop]
+            )
             points.append(points_at(support, starts.reshape(-1, 2).clip(*domain(support))))
         elif isinstance(support, Piecewise) and not loops:
             points.append(cartesian(support.nets).reshape(-1, 3))

@@ -37,7 +37,9 @@ def is_whole(surface: Piecewise, loops: Sequence[Sequence[Use]], tolerance: floa
     ):
         return False
     # Sorted, the probes of the two agree whatever the order and the directions of the segments.
-    return bool(np.abs(np.sort(own.reshape(-1, 3), axis=0) - np.sort(given.reshape(-1, 3), axis=0)).max(initial=0) <= tolerance)
+    return bool(
+        np.abs(np.sort(own.reshape(-1, 3), axis=0) - np.sort(given.reshape(-1, 3), axis=0)).max(initial=0) <= tolerance
+    )
 
 
 def rectangle(net: Array, scale: tuple[float, float], ring: Ring, tolerance: float) -> Array | None:

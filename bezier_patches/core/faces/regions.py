@@ -43,7 +43,9 @@ def regions_of(rings: list[Ring]) -> list[Region]:
     regions = {k: [rings[k]] for k in outer}
     for k, ring in enumerate(rings):
         if areas[k] <= 0:
-            around = (j for j in outer if areas[j] > -areas[k] and (len(outer) == 1 or contains(rings[j], ring[0].at(0.5))))
+            around = (
+                j for j in outer if areas[j] > -areas[k] and (len(outer) == 1 or contains(rings[j], ring[0].at(0.5)))
+            )
             if (owner := next(around, None)) is None:
                 raise Unfit("its loops cross or run the wrong way")
             regions[owner].append(ring)

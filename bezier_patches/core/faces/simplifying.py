@@ -46,7 +46,9 @@ def _merged(segments: list[Array], samples: Array, within: float) -> list[Array]
         return segments
     arriving, leaving = samples[:-1, -1] - samples[:-1, -2], samples[1:, 1] - samples[1:, 0]
     cosines = (arriving * leaving).sum(axis=1) / np.sqrt((arriving**2).sum(axis=1) * (leaving**2).sum(axis=1) + TINY)
-    if (whole := _over_chord(samples[:, 1:-1].reshape(-1, samples.shape[2]), samples[[0, -1], [0, -1]], within)) is not None:
+    if (
+        whole := _over_chord(samples[:, 1:-1].reshape(-1, samples.shape[2]), samples[[0, -1], [0, -1]], within)
+    ) is not None:
         return [whole]
     ends = np.cumsum(np.linalg.norm(samples[:, -1] - samples[:, 0], axis=1))
     cornered = cosines < 0.98

@@ -30,7 +30,9 @@ def samples_of(pieces: Sequence[Piece]) -> Array:
     """(A, K, D) at the nodes, in the face's direction."""
     if not pieces:
         return np.empty((0, len(NODES), 3))
-    values = np.array([node_basis(len(c.controls()) - 1) @ c.controls()[:: 1 if forward else -1] for c, forward in pieces])
+    values = np.array(
+        [node_basis(len(c.controls()) - 1) @ c.controls()[:: 1 if forward else -1] for c, forward in pieces]
+    )
     return values[..., :-1] / values[..., -1:]
 
 
@@ -51,8 +53,11 @@ class Tracer:
         #: The greatest distance of the boundary from the surface, and the boundary's size
         self.gap = float(self._first[1].max(initial=0))
         self.size = float(np.linalg.norm(np.ptp(samples, axis=(0, 1)))) if len(samples) else 0.0
-        #: (2,) about how far the face reaches along u and v
-        self.extents = np.abs(np.diff(self._first[0], axis=1)).sum(axis=(0, 1)) / 2
+        travelled = np.abs(np.diff(self._first[0], axis=1)).sum(axis=(0, 1)) / 2
+        #: (2,) about how far the face reaches along u and v. Loops that never move along one do not say.
+        self.extents = np.where(travelled > 1e-5 * self._periods, travelled, self._periods)
+        if len(samples):
+            self.extents = np.maximum(self.extents, np.ptp(self._first[0], axis=(0, 1)) * ~np.array(chart.closed))
 
     def arcs(self, levels: Sequence[Levels]) -> list[Arc]:
         done: list[Arc] = []
@@ -91,7 +96,9 @@ class Tracer:
         """The parameters (A, K, 2) of the arcs' points, with no jump at a seam, and their distances (A, K)."""
         if not arcs:
             return np.empty((0, len(NODES), 2)), np.empty((0, len(NODES)))
-        uv, gaps = self.chart.locate(points.reshape(-1, points.shape[2]), None if seeds is None else seeds.reshape(-1, 2))
+        uv, gaps = self.chart.locate(
+            points.reshape(-1, points.shape[2]), None if seeds is None else seeds.reshape(-1, 2)
+        )
         uv, gaps = uv.reshape(len(arcs), -1, 2), gaps.reshape(len(arcs), -1)
         for k, arc in enumerate(arcs if self.at_poles else ()):
             for end, beside, vertex in ((0, 1, arc.start), (-1, -2, arc.end)):
@@ -131,8 +138,8 @@ class Tracer:
                 beyond = signed.max(axis=1) - np.maximum(signed[:, 0], signed[:, -1])
                 for k in np.flatnonzero((slots % 2 == 1) & (beyond > 0.1 * each.reaches.take(slots // 2, mode="clip"))):
                     cuts.setdefault(int(k), [_at_share(arcs[k], _DENSE[signed[k].argmax()], 1e-3)])
-        sizes = np.ptp(uv, axis=1) / (self.extents + TINY)
-        rough = (np.abs(_TAIL @ uv).sum(axis=1) / (self.extents + TINY)).max(axis=1) > _ROUGH * sizes.max(axis=1) + 1e-5
+        sizes = np.ptp(uv, axis=1) / self.extents
+        rough = (np.abs(_TAIL @ uv).sum(axis=1) / self.extents).max(axis=1) > _ROUGH * sizes.max(axis=1) + 1e-5
         for k in np.flatnonzero(rough).tolist():
             cuts.setdefault(k, [_at_share(arcs[k], 0.5, 0.1)])
         return cuts

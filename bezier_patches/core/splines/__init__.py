@@ -54,7 +54,7 @@ __all__ = [
     "reversed_curve",
     "revolution",
     "revolved_arcs",
-    "unit_arcs",
     "spline_between",
     "stacked",
+    "unit_arcs",
 ]

@@ -11,4 +11,21 @@ from .piecewise import Piecewise, domain, points_at, speeds
 from .projecting import Inverse, Pole, project
 from .trimmed import Trimmed, compose, trim
 
-__all__ = ["Inverse", "Loop", "Piecewise", "Pole", "Trimmed", "closed_chain", "compose", "domain", "fitter", "nodes", "outline", "points_at", "project", "speeds", "trim", "weighted"]
+__all__ = [
+    "Inverse",
+    "Loop",
+    "Piecewise",
+    "Pole",
+    "Trimmed",
+    "closed_chain",
+    "compose",
+    "domain",
+    "fitter",
+    "nodes",
+    "outline",
+    "points_at",
+    "project",
+    "speeds",
+    "trim",
+    "weighted",
+]
