@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
+from math import tau
 
 import numpy as np
 
 from ....core import Array, ragged
 from ....core.faces import Edge, Use
-from ....core.geometry import basis, cartesian, homogeneous
+from ....core.geometry import basis, cartesian
 from ....core.splines import from_angles
 from ....core.trimming import Loop, Piecewise, domain, points_at
+from .file import moved
 from .geometry import Curve, Surface
 
 #: As shares of a boundary's size: ends this near meet, and a gap wider than this leaves it open.
@@ -20,7 +23,11 @@ _MEETING, _OPEN = 1e-4, 0.02
 _AGREEING = 2e-3
 #: Putting curves in order takes the square of their number.
 _MOST_UNORDERED = 2_000
-_SAMPLES, _PROBES = 192, 24
+#: The points taken along a loop for each parameter, and the most curves in space that are compared with those
+_PER_SPAN, _FEWEST, _MOST, _PROBED = 3, 64, 4096, 12
+#: How far a loop may be from the chord between two of those points, as a share of the chord
+_BULGE = 0.1
+_TINY = 1e-300
 
 
 def loops_in_space(pieces: Sequence[Curve]) -> list[list[Use]]:
@@ -54,9 +61,7 @@ def trim_of(pieces: Sequence[Curve], surface: Surface, in_space: Sequence[Curve]
     shape = surface.shape
     assert isinstance(shape, Piecewise)
     box = domain(shape)
-    matrix = np.diag([surface.u_map[1], 1.0, 0, 1])
-    matrix[0, 3] = surface.u_map[0]
-    pieces, ends, size = _chained([piece.moved(matrix) for piece in pieces] if surface.u_map != (0, 1) else pieces)
+    pieces, ends, size = _chained(_in_domain(pieces, surface, box))
     loop: Loop = []
     for k, (piece, gap) in enumerate(zip(pieces, _gaps(ends).tolist(), strict=True)):
         loop += list(piece.segments[..., [0, 1, 3]] if piece.segments.shape[2] == 4 else piece.segments[..., :2])
@@ -68,11 +73,22 @@ def trim_of(pieces: Sequence[Curve], surface: Surface, in_space: Sequence[Curve]
                 return None
             loop.append(bridge)
     if any(surface.angular):
-        # Redrawing far outside the domain would be slow, and of no use.
-        if not _within(_samples(loop, 2, _SAMPLES), box):
+        if not _within(ends[..., :2], box):
             return None
         loop = from_angles(loop, (shape.breaks_u, shape.breaks_v), surface.angular)
     return loop if not in_space or _agrees(loop, shape, in_space) else None
+
+
+def _in_domain(pieces: Sequence[Curve], surface: Surface, box: Array) -> Sequence[Curve]:
+    """With the surface's own u, and with angles less any whole turns."""
+    if surface.u_map == (0, 1) and not any(surface.angular):
+        return pieces
+    matrix = np.diag([surface.u_map[1], 1.0, 1, 1])
+    matrix[0, 3] = surface.u_map[0]
+    uv = moved(np.concatenate([piece.ends() for piece in pieces]), matrix)[:, :2]
+    if not _within(uv, box):
+        matrix[:2, 3] += tau * np.round((box.mean(axis=0) - uv.mean(axis=0)) / tau) * surface.angular
+    return pieces if (matrix == np.eye(4)).all() else [piece.moved(matrix) for piece in pieces]
 
 
 def _is_point(edge: Edge, size: float) -> bool:
@@ -105,26 +121,31 @@ def _chained(pieces: Sequence[Curve]) -> tuple[Sequence[Curve], Array, float]:
     return [pieces[k].reversed() if backward else pieces[k] for k, backward in order], sorted_ends, size
 
 
-def _samples(segments: Sequence[Array], dimension: int, count: int) -> Array:
-    """Points (N, dimension) in order: a few on each segment, and `count` more that are shared out by length."""
+def _samples(loop: Loop, shape: Piecewise) -> Array:
+    """Points (N, 2) in order: the ends of each segment, and more that are shared out by length."""
     alike: dict[tuple[int, ...], list[int]] = {}
-    for k, segment in enumerate(segments):
+    for k, segment in enumerate(loop):
         alike.setdefault(segment.shape, []).append(k)
-    stacks = [(np.array(members), np.array([segments[k] for k in members])) for members in alike.values()]
-    lengths = np.zeros(len(segments))
+    stacks = [(np.array(members), np.array([loop[k] for k in members])) for members in alike.values()]
+    extents = np.empty((len(loop), 2))
     for members, stack in stacks:
-        lengths[members] = np.linalg.norm(np.diff(_plain(stack, dimension), axis=1), axis=-1).sum(axis=1)
-    counts = 3 + np.nan_to_num(count * lengths / lengths.sum()).astype(int)
-    starts, found = counts.cumsum() - counts, np.empty((counts.sum(), dimension))
+        hulls = _plain(stack)
+        extents[members] = np.abs(hulls[:, 1:] - hulls[:, :-1]).sum(axis=1)
+    # The two parameters may have very different scales, and a thread winds through many spans.
+    travelled = extents.sum(axis=0) + _TINY
+    crossed = travelled * [(len(breaks) - 1) / (breaks[-1] - breaks[0]) for breaks in shape[1:]]
+    wanted = (_PER_SPAN * crossed).clip(_FEWEST, _MOST)
+    counts = 2 + (extents @ (wanted / travelled)).astype(int).clip(0, _MOST)
+    starts, found = counts.cumsum() - counts, np.empty((counts.sum(), 2))
     for members, stack in stacks:
         owners, steps = ragged(counts[members])
         factors = basis(stack.shape[1] - 1, steps / (counts[members][owners] - 1))
-        found[starts[members][owners] + steps] = _plain(np.einsum("nk,nkd->nd", factors, stack[owners]), dimension)
+        found[starts[members][owners] + steps] = _plain(np.einsum("nk,nkd->nd", factors, stack[owners]))
     return found
 
 
-def _plain(points: Array, dimension: int) -> Array:
-    return points[..., :-1] / points[..., -1:] if points.shape[-1] > dimension else points
+def _plain(points: Array) -> Array:
+    return points[..., :2] / points[..., 2:] if points.shape[-1] == 3 else points
 
 
 def _within(uv: Array, box: Array) -> bool:
@@ -134,23 +155,27 @@ def _within(uv: Array, box: Array) -> bool:
 
 def _agrees(loop: Loop, shape: Piecewise, in_space: Sequence[Curve]) -> bool:
     """Whether the loop encloses something, and the curves in space lie along it. Those may lack a seam."""
-    box, uv = domain(shape), _samples(loop, 2, _SAMPLES)
+    box, uv = domain(shape), _samples(loop, shape)
     x, y = (uv - uv[0]).T
     if not _within(uv, box) or not abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) > 1e-12 * (box[1] - box[0]).prod():
         return False
-    uv = uv.clip(*box)
-    path, middles = np.split(points_at(shape, np.concatenate([uv, (uv[:-1] + uv[1:]) / 2])), [len(uv)])
-    segments = [segment for piece in in_space for segment in piece.segments]
-    picked = [homogeneous(segment) for segment in segments[:: 1 + len(segments) // _PROBES]]
-    probes = cartesian(np.array([each for segment in picked for each in _THIRDS[len(segment) - 1] @ segment]))
-    chords, offsets = np.diff(path, axis=0), probes[:, None] - path[:-1]
-    squares = (chords * chords).sum(axis=1) + 1e-300
-    shares = (np.einsum("pnd,nd->pn", offsets, chords) / squares).clip(0, 1)
-    offsets -= shares[..., None] * chords
-    # A chord is off the true path by what the surface bulges, and by what the loop bends, which its neighbours show.
-    bulges = np.linalg.norm(middles - path[:-1] - chords / 2, axis=1) + 0.05 * np.sqrt(squares)
-    distances = np.sqrt(np.einsum("pnd,pnd->pn", offsets, offsets)) - bulges
-    return bool(distances.min(axis=1).max() <= _AGREEING * np.ptp(path, axis=0).max())
+    path = points_at(shape, uv.clip(*box))
+    probes = np.concatenate([_probes(piece.segments) for piece in in_space[:: 1 + len(in_space) // _PROBED]])
+    path, probes = path - path[0], probes - path[0]
+    starts, chords = path[:-1], path[1:] - path[:-1]
+    squares, along = (chords * chords).sum(axis=1) + _TINY, probes @ chords.T - (starts * chords).sum(axis=1)
+    shares = (along / squares).clip(0, 1)
+    to_starts = (probes * probes).sum(axis=1)[:, None] - 2 * probes @ starts.T + (starts * starts).sum(axis=1)
+    distances = np.sqrt(np.abs(to_starts + shares * (shares * squares - 2 * along))) - _BULGE * np.sqrt(squares)
+    return bool(distances.min(axis=1).max() <= _AGREEING * (path.max(axis=0) - path.min(axis=0)).max())
 
 
-_THIRDS = [basis(degree, np.array([0, 1 / 3, 2 / 3])) for degree in range(33)]
+def _probes(segments: Array) -> Array:
+    """A few points (N, 3) along a curve, of which some are not in the middle of a segment or at an end."""
+    picked = segments[:: 1 + len(segments) // 3]
+    return cartesian(_at_thirds(segments.shape[1] - 1) @ picked).reshape(-1, 3)
+
+
+@cache
+def _at_thirds(degree: int) -> Array:
+    return basis(degree, np.arange(3) / 3)

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-import numpy as np
+from math import dist
 
 from ....core import Array
 from ....core.faces import Edge, Face, Use
-from ....core.splines import Torus
+from ....core.geometry import cartesian
+from ....core.splines import Torus, spline_between
 from ....core.trimming import Piecewise
 from .file import Entity, File, moved
 from .geometry import Curves, Surfaces, bounded, moved_edge, moved_face
 
 _VERTICES, _EDGES, _LOOP, FACE = 502, 504, 508, 510
+#: A curve ends at its vertices if it is within this share of its chord of them.
+_AT_VERTEX = 1e-3
 
 
 class Topology:
@@ -47,12 +50,13 @@ class Topology:
             pieces = self._curves.pieces(self._file.at(edges, at))
             if not pieces:
                 raise ValueError(f"expected a curve for edge {index} of {edges}, found none")
-            vertices = np.array([self._vertex(edges, at + 1), self._vertex(edges, at + 3)])
-            ends = np.array([pieces[0].ends()[0], pieces[-1].ends()[1]])
-            # The vertices say which way an edge runs, and some writers give its curve the other way.
-            if np.linalg.norm(ends[::-1] - vertices) < np.linalg.norm(ends - vertices) / 2:
-                pieces = [piece.reversed() for piece in pieces[::-1]]
-            edge = Edge([segment for piece in pieces for segment in piece.segments], *vertices)
+            start, end = self._vertex(edges, at + 1), self._vertex(edges, at + 3)
+            segments = [segment for piece in pieces for segment in piece.segments]
+            first, last = cartesian(segments[0][0]), cartesian(segments[-1][-1])
+            # Some writers give more of the curve than lies between the vertices, or give it the other way.
+            if dist(first, start) + dist(last, end) > _AT_VERTEX * dist(first, last):
+                segments = spline_between(segments, start, end)
+            edge = Edge(segments, start, end)
             matrix = self._file.matrix(edges)
             self._edges[edges.number, index] = edge if matrix is None else moved_edge(edge, matrix)
         return self._edges[edges.number, index]

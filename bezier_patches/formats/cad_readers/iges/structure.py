@@ -98,13 +98,18 @@ class Structure:
         return part
 
     def _gathered(self, part: Part, members: list[Entity]) -> Part:
-        """Faces and plain shells are the part's own, and may weld."""
+        """Faces and plain shells are the part's own, and may weld.
+
+        So are plain groups of faces beside those. A group of nothing but groups is how writers keep solids apart.
+        """
+        loose = any(_is_face(member) or member.kind == _SHELL for member in members)
         for member in members:
             if _is_face(member):
                 part.fill([self._entry(member)], member)
             elif inner := self._parts.get(member):
-                if member.kind == _SHELL and inner.matrix is None and not inner.name:
-                    part.fill(inner.entries, member)
+                plain = inner.matrix is None and not inner.name and not inner.members
+                if plain and (member.kind == _SHELL or (loose and _is_group(member))):
+                    part.fill([each._replace(colour=each.colour or inner.colour) for each in inner.entries], member)
                 else:
                     part.hold(inner, None, member)
         return part

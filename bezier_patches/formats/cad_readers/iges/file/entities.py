@@ -6,10 +6,12 @@ faces that use it. What is wrong with the file is a refusal.
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import pairwise
+from math import isfinite
 
 import numpy as np
 
@@ -30,9 +32,10 @@ class Entity:
         self.number = number
         try:
             columns = (first[:8], first[8:16], first[48:56], second[16:24], second[32:40], first[66:68])
-            self.kind, self.start, self.matrix, self.colour, self.form, status = (int(x.strip() or 0) for x in columns)
+            values = [int(column.strip() or 0) for column in columns]
         except ValueError:
             raise expected(line, "whole numbers in a directory entry", quoted(b" ".join(first.split()))) from None
+        self.kind, self.start, self.matrix, self.colour, self.form, status = values
         #: Whether the file says that it exists only as a part of another
         self.dependent = bool(status & 1)
         self.label, self.subscript = second[56:-8].strip(), second[-8:].strip(b" 0")
@@ -46,21 +49,21 @@ class Entity:
         return fields(self.data, self._marks)
 
     @cached_property
-    def _values(self) -> Array:
+    def _values(self) -> array[float]:
         """A string or an empty field counts as 0."""
-        spelt = self.data.partition(self._marks.end)[0].translate(_EXPONENTS)
+        spelt = self.data.partition(self._marks.end)[0].translate(_EXPONENTS, b" ")
         try:
-            values = np.array(list(map(float, spelt.split(self._marks.field))))
+            values = list(map(float, spelt.split(self._marks.field)))
         except ValueError:
-            values = np.array([number(field) for field in self.fields])
+            values = list(map(number, self.fields))
         if values[0] != self.kind:
             raise ValueError(f"expected the parameters of {self}, found those of type {values[0]:g}")
-        if not np.isfinite(values).all():
-            raise ValueError(f"expected finite numbers in {self}, found {values[~np.isfinite(values)][0]}")
-        return values
+        if not isfinite(sum(values)):
+            raise ValueError(f"expected finite numbers in {self}, found others")
+        return array("d", values)
 
     def real(self, index: int) -> float:
-        return float(self._values[index]) if index < len(self._values) else 0.0
+        return self._values[index] if index < len(self._values) else 0.0
 
     def whole(self, index: int) -> int:
         if (value := self.real(index)) % 1:
@@ -75,7 +78,7 @@ class Entity:
 
     def reals(self, index: int, count: int) -> Array:
         """A writer may leave out the last few, if they are 0."""
-        values = self._values[index : index + count]
+        values = np.frombuffer(self._values[index : index + count])
         if count - len(values) > 3:
             raise ValueError(f"expected {index + count - 1} parameters in {self}, found {len(self._values) - 1}")
         return values if len(values) == count else np.append(values, np.zeros(count - len(values)))

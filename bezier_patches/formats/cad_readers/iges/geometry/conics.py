@@ -40,11 +40,6 @@ def conic_arc(entity: Entity) -> tuple[Array, Array, bool]:
     return np.concatenate([flat[..., :2] @ axes, z * weights, weights], axis=-1), breaks, not parabolic
 
 
-def unit_arcs(angles: tuple[float, float]) -> Array:
-    """(cos t, sin t, 1) as homogeneous segments (S, 3, 3)"""
-    return ellipse(np.zeros(2), np.array([1.0, 0]), np.array([0, 1.0]), angles)
-
-
 def _anticlockwise(start: float, stop: float) -> tuple[float, float]:
     start = 0.0 if abs(start) < _CLOSED else start % tau
     sweep = (stop - start) % tau
@@ -75,7 +70,7 @@ def _central(squares: Array, linear: Array, constant: float, ends: Array) -> tup
         way = np.sign(local[1, 1 - k] - local[0, 1 - k])
         angles = atan(way * local[0, 1 - k]), atan(way * local[1, 1 - k])
         # (sec t, tan t) is the circle (cos t, sin t, 1) with its first coordinate as the weight.
-        cosine, sine, one = np.moveaxis(unit_arcs(angles), -1, 0)
+        cosine, sine, one = np.moveaxis(ellipse(np.zeros(2), np.eye(2)[0], np.eye(2)[1], angles), -1, 0)
         points = np.roll(np.stack([np.sign(local[0, k]) * one, way * sine], axis=-1), k, axis=-1)
         segments = np.dstack([points * radii + cosine[..., None] * centre, cosine])
     return segments, np.linspace(*angles, len(segments) + 1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import sub
 from typing import NamedTuple
 
 import numpy as np
@@ -18,14 +19,16 @@ CIRCLE, COMPOSITE, CONIC, POLYLINE, LINE, CUBIC, POINT, SPLINE, ON_SURFACE = 100
 _CONNECT_POINT = 132
 #: From the factors of 1, t, t² and t³ to Bézier points
 FROM_POWERS = np.array([[3, 0, 0, 0], [3, 1, 0, 0], [3, 2, 1, 0], [3, 3, 3, 3]]) / 3
+#: A span under this share of the domain is rounding, which `knot_spans` drops.
+_SLIVER = 1e-9
 _UNIT = np.array([0.0, 1.0])
 
 
 class Curve(NamedTuple):
     segments: Array  # (S, degree + 1, 3), or homogeneous (S, degree + 1, 4)
     breaks: Array  # (S + 1,)
-    #: (S,) whether the file's parameter is an angle there, which a rational arc follows only at its ends
-    angular: Array
+    #: For each segment, whether the file's parameter is an angle there, which a rational arc follows only at its ends
+    angular: tuple[bool, ...]
 
     def ends(self) -> Array:
         """(2, 3)"""
@@ -82,9 +85,9 @@ def bounded(points: Array) -> Array:
 
 def weighted(points: Array, weights: Array, entity: Entity) -> Array:
     """Points (N, 3) and weights (N,) -> homogeneous points (N, 4), unless the weights are all alike"""
-    if (least := weights.min()) == (most := weights.max()):
+    if len(distinct := set(weights.tolist())) == 1:
         return points
-    if not least > 1e-30 * abs(most):
+    if not (least := min(distinct)) > 1e-30 * abs(most := max(distinct)):
         raise ValueError(f"expected positive weights in {entity}, found {least:g}")
     weights = weights[:, None] / most
     return np.concatenate([points * weights, weights], axis=1)
@@ -92,11 +95,22 @@ def weighted(points: Array, weights: Array, entity: Entity) -> Array:
 
 def spans_within(count: int, degree: int, knots: Array, within: Sequence[float]) -> tuple[Spans, Array]:
     """The spans of a B-spline and their breaks. Writers state ranges that pass the knots, or none."""
-    low, high = (knots[degree], knots[count]) if degree < count else (0, 0)
+    values = knots.tolist()
+    low, high = (values[degree], values[count]) if degree < count else (0, 0)
     start, stop = max(within[0], low), min(within[1], high)
-    part = (start, stop) if start < stop else None
+    part = (start, stop) if start < stop and (start, stop) != (low, high) else None
+    if part is None and 0 < degree <= MAX_DEGREE and _is_bezier(values, degree):
+        points = np.arange(0, count - 1, degree)[:, None] + np.arange(degree + 1)
+        return Spans(points, np.eye(degree + 1)[None]), knots[1:-1:degree]
     spans = knot_spans(count, degree, knots, part)
     return spans, knot_breaks(spans, knots, part)
+
+
+def _is_bezier(knots: list[float], degree: int) -> bool:
+    """Whether every knot is repeated as often as the degree, so that none need be inserted, as is common."""
+    breaks = knots[1:-1:degree]
+    repeated = len(breaks) > 1 and knots == [breaks[0], *sorted(breaks * degree), breaks[-1]]
+    return repeated and min(map(sub, breaks[1:], breaks)) > _SLIVER * (breaks[-1] - breaks[0])
 
 
 def rising(breaks: Array, entity: Entity) -> Array:
@@ -123,7 +137,7 @@ def _simple(entity: Entity) -> Curve:
         segments, breaks = np.tile(entity.reals(1, 3), (1, 2, 1)), _UNIT
     else:
         raise ValueError(f"expected a curve of a kind that can be read, found {entity}")
-    return Curve(bounded(segments), breaks, np.full(len(segments), angular))
+    return Curve(bounded(segments), breaks, (angular,) * len(segments))
 
 
 def _spline(entity: Entity) -> tuple[Array, Array]:
@@ -131,9 +145,6 @@ def _spline(entity: Entity) -> tuple[Array, Array]:
     knots, at = entity.reals(7, count + degree + 1), 8 + count + degree
     points = weighted(entity.reals(at + count, 3 * count).reshape(-1, 3), entity.reals(at, count), entity)
     within = entity.real(at + 4 * count), entity.real(at + 4 * count + 1)
-    # Many are one Bézier segment already.
-    if 0 < degree == count - 1 <= MAX_DEGREE and within[0] < within[1] and knots.tolist() == sorted(within * count):
-        return points[None], np.array(within)
     spans, breaks = spans_within(count, degree, knots, within)
     return spans.matrices @ points[spans.points], breaks
 
@@ -164,4 +175,4 @@ def _joined(pieces: list[Curve]) -> Curve:
     rational = any(piece.segments.shape[2] == 4 for piece in pieces)
     segments = [elevate(homogeneous(each.segments) if rational else each.segments, degree, 1) for each in pieces]
     breaks = np.concatenate([[0], *(np.diff(piece.breaks) for piece in pieces)]).cumsum()
-    return Curve(np.concatenate(segments), breaks, np.concatenate([piece.angular for piece in pieces]))
+    return Curve(np.concatenate(segments), breaks, tuple(each for piece in pieces for each in piece.angular))

@@ -26,13 +26,13 @@ _SAME = 1e-7
 
 def ruled(first: Curve, second: Curve, by_length: bool) -> tuple[Piecewise, bool]:
     """The surface over the unit square, and whether its u is the share, as the file's is."""
-    rails = [_by_share(_cut(curve, curve.breaks), curve, by_length) for curve in (first, second)]
-    (segments, shares), (others, other_shares) = rails
+    rails = [_by_share(homogeneous(curve.segments), curve, by_length) for curve in (first, second)]
+    (_, shares), (_, other_shares) = rails
     straight = all(np.abs(each - _evenly(each)).max() < _SAME for _, each in rails)
     alike = shares.shape == other_shares.shape and np.abs(shares - other_shares).max() < _SAME
     if not straight and not alike:
         rails = [_refitted(curve, by_length) for curve in (first, second)]
-    curves = [Curve(each, np.append(at[:, 0], 1), np.zeros(len(each), bool)) for each, at in rails]
+    curves = [Curve(each, np.append(at[:, 0], 1), (False,) * len(each)) for each, at in rails]
     breaks = np.unique(np.concatenate([curve.breaks for curve in curves]))
     breaks = np.append(breaks[:-1][np.diff(breaks) > _SAME], 1)
     breaks[0] = 0
@@ -57,7 +57,7 @@ def _by_share(segments: Array, curve: Curve, by_length: bool) -> tuple[Array, Ar
     t = (np.arange(pieces)[:, None] + _NODES) / pieces
     widths = np.diff(curve.breaks)[:, None, None]
     turned = widths / 2 + 2 * np.arctan((2 * t - 1) * np.tan(widths / 4))
-    along = np.where(curve.angular[:, None, None], turned, widths * t).reshape(len(segments), -1)
+    along = np.where(np.array(curve.angular)[:, None, None], turned, widths * t).reshape(len(segments), -1)
     if by_length and (lengths := _lengths(segments)).any():
         along = lengths
     along = along - along[:, :1]

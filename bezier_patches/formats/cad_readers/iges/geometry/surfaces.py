@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .....core import Array
-from .....core.geometry import homogeneous, is_rational
-from .....core.splines import Cone, Frame, Plane, Torus, bezier_nets
+from .....core.geometry import is_rational
+from .....core.splines import Cone, Frame, Plane, Torus, bezier_nets, revolution
 from .....core.trimming import Piecewise
 from ..file import Entity, File, moved
-from .conics import unit_arcs
-from .curves import FROM_POWERS, Curve, Curves, bounded, rising, spans_within, weighted
+from .curves import CIRCLE, FROM_POWERS, Curve, Curves, bounded, rising, spans_within, weighted
 from .ruled import ruled
 from .supports import Shape, moved_shape, offset
 
@@ -83,8 +82,8 @@ class Surfaces:
         first, second = self._curve(entity, 1), self._curve(entity, 2)
         self._file.reserve_patches(len(first.segments) + len(second.segments), 256, entity)
         shape, charted = ruled(first, second.reversed() if entity.whole(3) else second, by_length=entity.form == 0)
-        if not charted and first.angular.all() and _charted(first):
-            # Two arcs of one angle
+        if not charted and self._file.at(entity, 1).kind == CIRCLE:
+            # The other curve keeps pace with the arc, so u is an angle.
             start, width = first.breaks[0], first.breaks[-1] - first.breaks[0]
             return Surface(shape._replace(breaks_u=start + width * shape.breaks_u), (True, False), (start, width))
         return Surface(shape, charted=charted)
@@ -92,20 +91,11 @@ class Surfaces:
     def _revolved(self, entity: Entity) -> Surface:
         """u runs along the generatrix, and v is the angle."""
         (origin, tip), curve = self._curve(entity, 1).ends(), self._curve(entity, 2)
-        axis = _frame(origin, tip - origin).axes[2]
         start, stop = entity.real(3), entity.real(4)
-        stop = min(stop if stop > start else stop + tau, start + tau)
-        arcs = unit_arcs((start, stop))  # (V, 3, 3)
-        self._file.reserve_patches(len(arcs) * len(curve.segments), 12 * curve.segments.shape[1], entity)
-        points = homogeneous(curve.segments)
-        weights = points[..., 3:]
-        centres = origin * weights + ((points[..., :3] - origin * weights) @ axis)[..., None] * axis
-        radial = points[..., :3] - centres
-        circles = np.stack([radial, np.cross(axis, radial), centres], axis=2)  # (U, degree + 1, 3, 3)
-        arcs = arcs[:, None, None]
-        nets = np.concatenate([arcs @ circles, arcs[..., 2:] * weights[..., None]], axis=-1)
-        shape = Piecewise(nets.reshape(-1, *nets.shape[2:]), curve.breaks, np.linspace(start, stop, len(arcs) + 1))
-        return Surface(shape, (bool(curve.angular.any()), True), charted=_charted(curve))
+        angles = start, min(stop if stop > start else stop + tau, start + tau)
+        self._file.reserve_patches(4 * len(curve.segments), 12 * curve.segments.shape[1], entity)
+        shape = Piecewise(*revolution(curve.segments, curve.breaks, origin, tip - origin, angles).swapped())
+        return Surface(shape, (any(curve.angular), True), charted=_charted(curve))
 
     def _tabulated(self, entity: Entity) -> Surface:
         """Both of the file's parameters run from 0 to 1."""
@@ -114,7 +104,7 @@ class Surfaces:
         nets = np.repeat(curve.segments[:, :, None], 2, axis=2)
         nets[:, :, 1, :3] += (entity.reals(2, 3) - curve.ends()[0]) * (nets[:, :, 1, 3:] if is_rational(nets) else 1)
         shape, u_map = Piecewise(nets, curve.breaks, np.arange(2.0)), (curve.breaks[0], np.ptp(curve.breaks))
-        return Surface(shape, (bool(curve.angular.any()), False), u_map, _charted(curve))
+        return Surface(shape, (any(curve.angular), False), u_map, _charted(curve))
 
     def _offset(self, entity: Entity) -> Surface:
         base = self.of(self._file.at(entity, 5))
@@ -148,7 +138,7 @@ class Surfaces:
 
 def _charted(curve: Curve) -> bool:
     """Angles can be redrawn only if all of a direction is equal arcs."""
-    return not curve.angular.any() or bool(curve.angular.all() and np.ptp(np.diff(curve.breaks)) < 1e-9)
+    return not any(curve.angular) or bool(all(curve.angular) and np.ptp(np.diff(curve.breaks)) < 1e-9)
 
 
 def _frame(origin: Array, z: Array) -> Frame:
