@@ -10,7 +10,7 @@ from ....core.geometry import cartesian
 from ....core.splines import Torus, spline_between
 from ....core.trimming import Piecewise
 from .file import Entity, File, moved
-from .geometry import Curves, Surfaces, bounded, moved_edge, moved_face
+from .geometry import Curves, Mover, Surfaces, bounded
 
 _VERTICES, _EDGES, _LOOP, FACE = 502, 504, 508, 510
 #: A curve ends at its vertices if it is within this share of its chord of them.
@@ -18,8 +18,8 @@ _AT_VERTEX = 1e-3
 
 
 class Topology:
-    def __init__(self, file: File, curves: Curves, surfaces: Surfaces) -> None:
-        self._file, self._curves, self._surfaces = file, curves, surfaces
+    def __init__(self, file: File, curves: Curves, surfaces: Surfaces, mover: Mover) -> None:
+        self._file, self._curves, self._surfaces, self._mover = file, curves, surfaces, mover
         self._edges: dict[tuple[int, int], Edge] = {}
 
     def face(self, entity: Entity) -> Face:
@@ -30,7 +30,7 @@ class Topology:
         loops = [loop for loop in loops if loop]
         if not loops and not isinstance(shape, Piecewise | Torus):
             raise ValueError(f"expected a loop of edges in {entity}, whose surface has no end, found none")
-        return moved_face(Face(shape, loops), file.matrix(entity))
+        return self._mover.face(Face(shape, loops), entity)
 
     def _loop(self, entity: Entity) -> list[Use]:
         """A vertex in it, as at a pole, bounds nothing. Its curves in the surface's parameters are not needed."""
@@ -39,10 +39,9 @@ class Topology:
             if entity.whole(at) == 0:
                 edge = self._edge(self._file.at(entity, at + 1, _EDGES), entity.whole(at + 2))
                 self._file.reserve_segments(len(edge.segments), entity)
-                uses.append(Use(edge, bool(entity.whole(at + 3))))
+                uses.append(Use(self._mover.edge(edge, entity), bool(entity.whole(at + 3))))
             at += 5 + 2 * entity.count(at + 4)
-        matrix = self._file.matrix(entity)
-        return uses if matrix is None else [Use(moved_edge(edge, matrix), forward) for edge, forward in uses]
+        return uses
 
     def _edge(self, edges: Entity, index: int) -> Edge:
         if (edges.number, index) not in self._edges:
@@ -56,9 +55,7 @@ class Topology:
             # Some writers give more of the curve than lies between the vertices, or give it the other way.
             if dist(first, start) + dist(last, end) > _AT_VERTEX * dist(first, last):
                 segments = spline_between(segments, start, end)
-            edge = Edge(segments, start, end)
-            matrix = self._file.matrix(edges)
-            self._edges[edges.number, index] = edge if matrix is None else moved_edge(edge, matrix)
+            self._edges[edges.number, index] = self._mover.edge(Edge(segments, start, end), edges)
         return self._edges[edges.number, index]
 
     def _vertex(self, edges: Entity, at: int) -> Array:

@@ -8,12 +8,11 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from ....core import Array
 from ....core.faces import Face
 from ...errors import Refusal
 from ..model import Entry
 from .file import Entity, File, colour_of, cycle, name_of
-from .geometry import ENDLESS, OFFSET, PLANE, SURFACES, Curves, Surfaces, moved_face, turned_over
+from .geometry import ENDLESS, OFFSET, PLANE, SURFACES, Curves, Mover, Surfaces, turned_over
 from .parts import Part
 from .shells import FACE, Topology
 from .trimmed import ASSOCIATIVITY, BOUNDED, PERFORATED, TRIMMED, Trimmer
@@ -26,20 +25,21 @@ _SURFACE_AT = {BOUNDED: 2, TRIMMED: 1, FACE: 1, OFFSET: 5}
 
 class Structure:
     def __init__(self, file: File) -> None:
-        self._file, curves = file, Curves(file)
-        surfaces = Surfaces(file, curves)
-        self._trimmer, self._topology = Trimmer(file, curves, surfaces), Topology(file, curves, surfaces)
+        self._file, self._mover, curves = file, Mover(file), Curves(file)
+        sources = file, curves, Surfaces(file, curves), self._mover
+        self._trimmer, self._topology = Trimmer(*sources), Topology(*sources)
         self._parts: dict[Entity, Part] = {}
         self._entries: dict[Entity, Entry] = {}
         self._members = {each: self._listed(each) for each in file.entities.values() if _is_holder(each)}
 
     def model(self) -> Part:
+        candidates = [each for each in self._file.entities.values() if _is_holder(each) or _is_face(each)]
+        used = {each: self._used_by(each) for each in candidates}
         try:
-            order = [each for each in TopologicalSorter(self._members).static_order() if each in self._members]
+            order = [each for each in TopologicalSorter(used).static_order() if each in self._members]
         except CycleError as error:
             raise cycle(error.args[1][0]) from None
-        candidates = [each for each in self._file.entities.values() if _is_holder(each) or _is_face(each)]
-        held = {member for each in candidates if not _is_group(each) for member in self._used_by(each)}
+        held = {member for each in candidates if not _is_group(each) for member in used[each]}
         # A group only mentions its members, so what several mention is still there once.
         for group in filter(_is_group, candidates):
             self._members[group] = [each for each in dict.fromkeys(self._members[group]) if each not in held]
@@ -83,7 +83,7 @@ class Structure:
         elif holder.kind == _SOLID:
             flags = (holder.whole(k) for k in (2, *range(5, 3 + 2 * len(members), 2)))
             for shell, forward in zip(members, flags, strict=True):
-                part.fill(self._shell(shell, bool(forward), file.matrix(shell)), holder)
+                part.fill(self._shell(shell, bool(forward), in_place=True), holder)
         elif holder.kind == _ASSEMBLY:
             for k in range(2, 2 + holder.count(1)):
                 inner = self._gathered(Part(distinct=True), [file.at(holder, k)])
@@ -114,13 +114,15 @@ class Structure:
                     part.hold(inner, None, member)
         return part
 
-    def _shell(self, shell: Entity, forward: bool, matrix: Array | None = None) -> list[Entry]:
+    def _shell(self, shell: Entity, forward: bool, *, in_place: bool = False) -> list[Entry]:
+        """Its matrix is left to its part, unless the faces are wanted in place."""
         entries, colour = [], colour_of(self._file, shell)
-        self._file.reserve_segments(len(self._members[shell]), shell)
         for k, member in enumerate(self._members[shell]):
             entry = self._entry(member)
             if isinstance(face := entry.face, Face):
-                face = moved_face(face if bool(shell.whole(3 + 2 * k)) == forward else turned_over(face), matrix)
+                self._file.reserve_segments(1 + sum(map(len, face.loops)), shell)
+                face = face if bool(shell.whole(3 + 2 * k)) == forward else turned_over(face)
+                face = self._mover.face(face, shell) if in_place else face
             entries.append(entry._replace(face=face, colour=entry.colour or colour))
         return entries
 

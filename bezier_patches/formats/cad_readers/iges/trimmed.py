@@ -14,7 +14,7 @@ from ....core.splines import Torus, angular
 from ....core.trimming import Piecewise, outline
 from .boundaries import loops_in_space, outline_in_space, trim_of
 from .file import Entity, File
-from .geometry import ON_SURFACE, PLANE, Curve, Curves, Surface, Surfaces, moved_face
+from .geometry import ON_SURFACE, PLANE, Curve, Curves, Mover, Surface, Surfaces
 
 _BOUNDARY, BOUNDED, TRIMMED, ASSOCIATIVITY = 141, 143, 144, 402
 #: The form of an associativity that gives a plane its holes
@@ -30,8 +30,8 @@ class _Boundary(NamedTuple):
 
 
 class Trimmer:
-    def __init__(self, file: File, curves: Curves, surfaces: Surfaces) -> None:
-        self._file, self._curves, self._surfaces = file, curves, surfaces
+    def __init__(self, file: File, curves: Curves, surfaces: Surfaces, mover: Mover) -> None:
+        self._file, self._curves, self._surfaces, self._mover = file, curves, surfaces, mover
 
     def face(self, entity: Entity) -> Face:
         file = self._file
@@ -46,7 +46,7 @@ class Trimmer:
             members = [file.at(entity, 4 + k, PLANE) for k in range(entity.count(2))]
         else:
             return self._bounded(entity, [], False)
-        return moved_face(self._bounded(base, members, bool(outer)), file.matrix(entity))
+        return self._mover.face(self._bounded(base, members, bool(outer)), entity)
 
     def _bounded(self, base: Entity, members: list[Entity], has_outer: bool) -> Face:
         surface = self._surfaces.of(base)

@@ -1,7 +1,7 @@
 """Curve and surface entities in; Bézier segments and the supports of faces out."""
 
 from .curves import ON_SURFACE, Curve, Curves, bounded
-from .supports import moved_edge, moved_face, turned_over
+from .supports import Mover, turned_over
 from .surfaces import ENDLESS, OFFSET, PLANE, SURFACES, Surface, Surfaces
 
 __all__ = [
@@ -12,10 +12,9 @@ __all__ = [
     "SURFACES",
     "Curve",
     "Curves",
+    "Mover",
     "Surface",
     "Surfaces",
     "bounded",
-    "moved_edge",
-    "moved_face",
     "turned_over",
 ]

@@ -12,7 +12,7 @@ from .....core.faces import Edge, Face, Use
 from .....core.geometry import basis, cartesian, homogeneous, is_rational
 from .....core.splines import Cone, Frame, Plane, Torus
 from .....core.trimming import Piecewise
-from ..file import moved
+from ..file import Entity, File, moved
 from .curves import bounded
 
 Shape = Plane | Cone | Torus | Piecewise
@@ -36,24 +36,36 @@ def moved_shape(shape: Shape, matrix: Array) -> Shape:
     return Torus(frame, shape.major * scale, shape.minor * scale)
 
 
-def moved_face(face: Face, matrix: Array | None) -> Face:
-    """The outside of a solid stays its outside, even in a mirror."""
-    if matrix is None:
-        return face
-    assert isinstance(face.support, Shape)
-    edges = {use.edge: moved_edge(use.edge, matrix) for loop in face.loops for use in loop}
-    loops = [[Use(edges[edge], forward) for edge, forward in loop] for loop in face.loops]
-    mirrored = bool(np.linalg.det(matrix) < 0)
-    return face._replace(
-        support=moved_shape(face.support, matrix),
-        loops=_reversed(loops) if mirrored else loops,
-        forward=face.forward != (mirrored and isinstance(face.support, Piecewise)),
-    )
+class Mover:
+    """Faces that share an edge still do if they are moved alike."""
 
+    def __init__(self, file: File) -> None:
+        self._file = file
+        self._edges: dict[tuple[Edge, int], Edge] = {}
 
-def moved_edge(edge: Edge, matrix: Array) -> Edge:
-    segments = [bounded(moved(segment, matrix)) for segment in edge.segments]
-    return Edge(segments, moved(edge.start, matrix), moved(edge.end, matrix))
+    def face(self, face: Face, by: Entity) -> Face:
+        """Under an entity's matrix. The outside of a solid stays its outside, even in a mirror."""
+        if (matrix := self._file.matrix(by)) is None:
+            return face
+        assert isinstance(face.support, Shape)
+        if isinstance(face.support, Piecewise):
+            self._file.reserve_patches(len(face.support.nets), face.support.nets[0].size, by)
+        loops = [[Use(self.edge(edge, by), forward) for edge, forward in loop] for loop in face.loops]
+        mirrored = bool(np.linalg.det(matrix) < 0)
+        return face._replace(
+            support=moved_shape(face.support, matrix),
+            loops=_reversed(loops) if mirrored else loops,
+            forward=face.forward != (mirrored and isinstance(face.support, Piecewise)),
+        )
+
+    def edge(self, edge: Edge, by: Entity) -> Edge:
+        if (matrix := self._file.matrix(by)) is None:
+            return edge
+        self._file.reserve_segments(len(edge.segments), by)
+        if (edge, by.matrix) not in self._edges:
+            segments = [bounded(moved(segment, matrix)) for segment in edge.segments]
+            self._edges[edge, by.matrix] = Edge(segments, *bounded(moved(np.array([edge.start, edge.end]), matrix)))
+        return self._edges[edge, by.matrix]
 
 
 def turned_over(face: Face) -> Face:
