@@ -125,9 +125,11 @@ def _points(nets: Array, t: Array) -> Array:
 def _places(nets: Array, point: Array, size: float) -> list[float]:
     """The places that are nearest to a point, in order. A curve that comes back to the point has several."""
     hulls = _plain(nets) - point
+    to_ends = np.linalg.norm(hulls[:, [0, -1]], axis=2)
+    if (joints := to_ends <= 100 * _SAME * size).any():
+        return sorted(set(np.argwhere(joints).sum(axis=1).tolist()))
     # A segment lies in the box of its control points, and passes through the first and the last.
     least = np.linalg.norm(np.maximum(hulls.min(axis=1), -hulls.max(axis=1)).clip(0), axis=1)
-    to_ends = np.linalg.norm(hulls[:, [0, -1]], axis=2)
     near = np.flatnonzero(least <= to_ends.min() + _SAME * size)
     if not len(near):
         raise ValueError("expected a curve and vertices of finite size, found others")

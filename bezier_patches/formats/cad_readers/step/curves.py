@@ -24,7 +24,7 @@ from ....core.splines import (
 )
 
 #: The most control points of a spline whose spans are remembered
-_FEW = 16
+_FEW = 32
 
 
 class Curve:
@@ -173,7 +173,8 @@ class Knots(NamedTuple):
         low, high = max(within[0], self.domain[0]), min(within[1], self.domain[1])
         # Many splines of a file have the same knots, and those of few points cost more in calls than in numbers.
         find = _remembered if self.size <= _FEW else _spans
-        return find(self.size, self.degree, self.values.tobytes(), low, high)
+        spans, breaks = find(self.size, self.degree, self.values.tobytes(), low, high)
+        return spans, breaks.copy()
 
 
 def _spans(size: int, degree: int, knots: bytes, low: float, high: float) -> tuple[Spans, Array]:

@@ -18,6 +18,7 @@ _END = "END-ISO-10303-21"
 _COMMENT = rb"/\*.*?(?:\*/|\Z)"
 #: A quote is doubled inside a string, except as the letter that \S\ shifts.
 _STRING_OR_COMMENT = re.compile(rb"'[^']*(?:(?:''|(?<=\\S\\)'(?!\s*[,)]))[^']*)*(?:'|\Z)|" + _COMMENT, re.DOTALL)
+_RUN = re.compile(r"([^()]*)([()]?)")
 _SPACES = b" \t\n\r"
 _UPPER = bytes.maketrans(ascii_lowercase.encode(), ascii_uppercase.encode())
 _ESCAPE = re.compile(
@@ -67,24 +68,29 @@ def statements(raw: bytes) -> Statements:
 
 def records(text: str) -> dict[str, list[Value]] | None:
     """The parameters of A(...), or of each part of (A(...)B(...)). It is None if the brackets do not match."""
+    name, _, rest = text[:-1].partition("(")
+    if "(" not in rest and ")" not in rest:
+        return {name: [*filter(None, rest.split(","))]}
     found: dict[str, list[Value]] = {}
     outside: list[Value] = []
-    current, stack = outside, list[tuple[str, list[Value]]]()
-    for token in (text[1:-1] if text.startswith("(") else text).replace("(", "(,").replace(")", ",),").split(","):
-        if token == ")":
-            if not stack:
-                return None
+    current = outside
+    stack: list[tuple[str, list[Value]]] = []
+    for run, bracket in _RUN.findall(text if name else rest):
+        tokens = run.split(",")
+        name = tokens.pop() if bracket == "(" else ""
+        current += filter(None, tokens)
+        if bracket == "(":
+            stack.append((name, current))
+            current = []
+        elif bracket and stack:
             name, outer = stack.pop()
             if stack:
                 outer.append(current[0] if name and len(current) == 1 else current)
             else:
                 found[name] = current
             current = outer
-        elif token[-1:] == "(":
-            stack.append((token[:-1], current))
-            current = []
-        elif token:
-            current.append(token)
+        elif bracket:
+            return None
     return None if stack or outside or not found else found
 
 
