@@ -156,7 +156,7 @@ def test_exploding_curves():
     for _ in range(40):
         curve = file.composite(curve, curve)
     file.revolved(curve)
-    with pytest.raises(PastLimit, match="segments"):
+    with pytest.raises(PastLimit, match="20,000 pieces"):
         file.model()
 
 

@@ -66,5 +66,6 @@ class Part:
 
 
 def _least_patches(face: Face | str) -> int:
-    whole = isinstance(face, Face) and not face.loops and not face.trims
-    return len(face.support.nets) if whole and isinstance(face, Face) and isinstance(face.support, Piecewise) else 1
+    if isinstance(face, Face) and isinstance(face.support, Piecewise) and not face.loops and not face.trims:
+        return len(face.support.nets)
+    return 1

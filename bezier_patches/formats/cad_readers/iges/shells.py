@@ -35,10 +35,11 @@ class Topology:
     def _loop(self, entity: Entity) -> list[Use]:
         """A vertex in it, as at a pole, bounds nothing. Its curves in the surface's parameters are not needed."""
         uses, at = [], 2
+        self._file.reserve_segments(entity.count(1), entity)
         for _ in range(entity.count(1)):
             if entity.whole(at) == 0:
                 edge = self._edge(self._file.at(entity, at + 1, _EDGES), entity.whole(at + 2))
-                self._file.reserve_segments(len(edge.segments), entity)
+                self._file.reserve_segments(len(edge.segments) - 1, entity)
                 uses.append(Use(self._mover.edge(edge, entity), bool(entity.whole(at + 3))))
             at += 5 + 2 * entity.count(at + 4)
         return uses

@@ -109,6 +109,7 @@ class Structure:
             elif inner := self._parts.get(member):
                 plain = inner.matrix is None and not inner.name and not inner.members
                 if plain and (member.kind == _SHELL or (loose and _is_group(member))):
+                    self._file.reserve_segments(len(inner.entries), member)
                     part.fill([each._replace(colour=each.colour or inner.colour) for each in inner.entries], member)
                 else:
                     part.hold(inner, None, member)

@@ -8,11 +8,13 @@ from contextlib import suppress
 from ....cad import PROGRAM
 from ....errors import expected
 from ...model import Colour
-from .entities import Entity, File, number
+from .directory import File
+from .entities import Entity, number
 
 _COLOUR, _DEFINITION, _NAME = 314, 308, (406, 15)
 #: What an entity's last pointers may lead to: properties, text and tables of attributes
 _PROPERTIES = (212, 312, 322, 406, 422)
+_MOST_PROPERTIES = 64
 _PREDEFINED = {
     1: Colour("Black", (0.0, 0.0, 0.0)),
     2: Colour("Red", (1.0, 0.0, 0.0)),
@@ -78,7 +80,7 @@ def name_of(file: File, entity: Entity) -> str:
 def _name_property(file: File, entity: Entity) -> str:
     """An entity may end with a count of properties and the pointers to them."""
     name = ""
-    for count, field in enumerate(reversed(entity.fields)):
+    for count, field in enumerate(reversed(entity.last_fields(_MOST_PROPERTIES))):
         if isinstance(field, str) or len(field := field.strip()) > 9 or not field.isdigit():
             break
         if count and int(field) == count:

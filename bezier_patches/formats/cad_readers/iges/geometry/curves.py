@@ -11,8 +11,9 @@ import numpy as np
 from .....core import MAX_COORDINATE, MAX_DEGREE, Array
 from .....core.geometry import cartesian, elevate, homogeneous
 from .....core.splines import Spans, knot_spans
+from ....errors import PastLimit
 from ....trims import knot_breaks
-from ..file import Entity, File, moved
+from ..file import Entity, File, Once, moved
 from .conics import circular_arc, conic_arc
 
 CIRCLE, COMPOSITE, CONIC, POLYLINE, LINE, CUBIC, POINT, SPLINE, ON_SURFACE = 100, 102, 104, 106, 110, 112, 116, 126, 142
@@ -21,6 +22,8 @@ _CONNECT_POINT = 132
 FROM_POWERS = np.array([[3, 0, 0, 0], [3, 1, 0, 0], [3, 2, 1, 0], [3, 3, 3, 3]]) / 3
 #: A span under this share of the domain is rounding, which `knot_spans` drops.
 _SLIVER = 1e-9
+#: In one composite curve, which can double with each entity
+_MOST_PIECES = 20_000
 _UNIT = np.array([0.0, 1.0])
 
 
@@ -46,15 +49,11 @@ class Curve(NamedTuple):
 class Curves:
     def __init__(self, file: File) -> None:
         self._file = file
-        self._known: dict[int, tuple[list[Curve], int]] = {}
+        self._known = Once(self._placed)
 
     def pieces(self, entity: Entity) -> list[Curve]:
         """The simple curves that make up a curve, in the file's order."""
-        if entity.number not in self._known:
-            pieces, matrix = self._unmoved(entity), self._file.matrix(entity)
-            pieces = pieces if matrix is None else [piece.moved(matrix) for piece in pieces]
-            self._known[entity.number] = pieces, sum(len(piece.segments) for piece in pieces)
-        pieces, count = self._known[entity.number]
+        pieces, count = self._known(entity)
         self._file.reserve_segments(count, entity)
         return pieces
 
@@ -63,6 +62,14 @@ class Curves:
         if not (pieces := self.pieces(entity)):
             raise ValueError(f"expected a curve in {entity}, found none")
         return pieces[0] if len(pieces) == 1 and entity.kind != COMPOSITE else _joined(pieces)
+
+    def _placed(self, entity: Entity) -> tuple[list[Curve], int]:
+        """The pieces, and how many segments they have."""
+        pieces, matrix = self._unmoved(entity), self._file.matrix(entity)
+        if len(pieces) > _MOST_PIECES:
+            raise PastLimit(entity.line, f"expected a curve of at most {_MOST_PIECES:,} pieces (the limit), found more")
+        pieces = pieces if matrix is None else [piece.moved(matrix) for piece in pieces]
+        return pieces, sum(len(piece.segments) for piece in pieces)
 
     def _unmoved(self, entity: Entity) -> list[Curve]:
         file = self._file

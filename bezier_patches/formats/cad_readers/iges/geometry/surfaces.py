@@ -11,7 +11,7 @@ from .....core import Array
 from .....core.geometry import is_rational
 from .....core.splines import Cone, Frame, Plane, Torus, bezier_nets, revolution
 from .....core.trimming import Piecewise
-from ..file import Entity, File, moved
+from ..file import Entity, File, Once, moved
 from .curves import CIRCLE, FROM_POWERS, Curve, Curves, bounded, rising, spans_within, weighted
 from .ruled import ruled
 from .supports import Shape, moved_shape, offset
@@ -37,20 +37,18 @@ class Surface(NamedTuple):
 class Surfaces:
     def __init__(self, file: File, curves: Curves) -> None:
         self._file, self._curves = file, curves
-        self._known: dict[int, Surface] = {}
+        self.of = Once(self._placed)
 
-    def of(self, entity: Entity) -> Surface:
-        if entity.number not in self._known:
-            with self._file.inside(entity):
-                surface = self._unmoved(entity)
-            if (matrix := self._file.matrix(entity)) is not None:
-                surface = surface._replace(shape=moved_shape(surface.shape, matrix))
-            if isinstance(surface.shape, Piecewise):
-                bounded(surface.shape.nets)
-                rising(surface.shape.breaks_u, entity)
-                rising(surface.shape.breaks_v, entity)
-            self._known[entity.number] = surface
-        return self._known[entity.number]
+    def _placed(self, entity: Entity) -> Surface:
+        with self._file.inside(entity):
+            surface = self._unmoved(entity)
+        if (matrix := self._file.matrix(entity)) is not None:
+            surface = surface._replace(shape=moved_shape(surface.shape, matrix))
+        if isinstance(surface.shape, Piecewise):
+            bounded(surface.shape.nets)
+            rising(surface.shape.breaks_u, entity)
+            rising(surface.shape.breaks_v, entity)
+        return surface
 
     def _unmoved(self, entity: Entity) -> Surface:
         if entity.kind not in SURFACES:
