@@ -75,9 +75,11 @@ def _strips(arcs: list[Arc], levels: Sequence[Levels], axis: int) -> dict[int, l
     for vertex, (level, offset, along, flow) in met.items():
         events[level].append((along, flow, vertex, offset))
     around = other.closed and not axis
+    followed = {met[a.start][0] for a in arcs if a.start in met and a.end in met and met[a.start][0] == met[a.end][0]}
     for level in range(not own.closed, own.count) if around else list(events):
         value = float(own.breaks[level])
-        whole = around and not any(event[1] for event in events[level]) and _is_inside(arcs, levels, axis, value, 1)
+        clear = around and not any(event[1] for event in events[level]) and level not in followed
+        whole = clear and _is_inside(arcs, levels, axis, value, 1)
         for cut in _cuts(events[level], _Line(axis, value, 1, around), other, whole):
             low = cut.along([p + _point(own.period, 0, axis) for p in cut.path]) if level == 0 else cut
             strips[(level - 1) % own.count].append(low)
@@ -100,7 +102,7 @@ def _cuts(events: list[_Event], line: _Line, other: Levels, whole: bool) -> Iter
     axis, value, side, around = line
     start, way = float(other.breaks[0]), -side if axis else side
     if around:
-        events = [(start + (along - start) % other.period, *rest) for along, *rest in events]
+        events = [(start + (event[0] - start) % other.period, *event[1:]) for event in events]
     events = sorted(events, key=lambda event: (way * event[0], event[1]))
     if whole and not events:
         events = [(start, 0, Vertex(), 0.0)]

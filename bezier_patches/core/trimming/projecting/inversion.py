@@ -10,7 +10,9 @@ from ...arrays import TINY, Array, blocks
 from ..piecewise import Piecewise, domain, in_spans, plain, points_at, span_boxes, spans_at
 
 _STEP = 1e-7 * np.array([(0, 0), (1, 0), (0, 1)])
-_MOST_SEEDS = 160
+_MOST_SEEDS = 240
+#: In tolerances
+_USUAL = 100
 
 
 class Pole(NamedTuple):
@@ -28,7 +30,7 @@ class Inverse:
         """It is closed if two sides are within ten tolerances, or within the `seam`."""
         self.surface, self.tolerance, self.box = surface, tolerance, domain(surface)
         self.size = self.box[1] - self.box[0]
-        u, v = (_seeds(breaks) for breaks in surface[1:])
+        u, v = (_seeds(breaks, size) for breaks, size in zip(surface[1:], surface.nets.shape[1:3], strict=True))
         self._seeds = np.stack(np.meshgrid(u, v), axis=-1).reshape(-1, 2)
         self._grid = points_at(surface, self._seeds)
         self.closed, self.poles = np.zeros(2, bool), []
@@ -63,7 +65,9 @@ class Inverse:
             return self._descend(targets, near)
         uv, gaps = np.empty((len(targets), 2)), np.full(len(targets), np.inf)
         for tries in (1, 12):
-            missed = np.flatnonzero(gaps > self.tolerance)
+            # A curve may be off the surface all along, and then a gap like the others' is no miss.
+            usual = min(4 * np.median(gaps), _USUAL * self.tolerance)
+            missed = np.flatnonzero(gaps > max(self.tolerance, usual))
             for part in blocks(len(missed), len(self._grid), 1_000_000):
                 rows, grid = missed[part], self._grid - targets[0]
                 distances = (grid**2).sum(axis=1) - 2 * (targets[rows] - targets[0]) @ grid.T
@@ -105,8 +109,8 @@ def _solved(metric: Array, pull: Array) -> Array:
     return steps / np.maximum(a * c - b * b, 1e-15 * a * c + TINY)[:, None]
 
 
-def _seeds(breaks: Array) -> Array:
-    """Parameters in every span. None is on the border, where a pole would hide its direction."""
+def _seeds(breaks: Array, size: int) -> Array:
+    """Parameters in every span, as many as it has control points (its `size`). None is on the border, where a pole would hide its direction."""
     spans = len(breaks) - 1
-    count = min(max(4 * spans, 16), _MOST_SEEDS)
+    count = min(max(size * spans, 12), _MOST_SEEDS)
     return np.interp((np.arange(count) + 0.5) * spans / count, np.arange(spans + 1), breaks)
