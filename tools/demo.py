@@ -24,7 +24,7 @@ def _make() -> None:
     studio = importlib.import_module(f"{install_addon().__name__}.blender.conversions.studio")
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.import_mesh.bezier_patches(filepath=str(ROOT / "data/teapot.bpt"))
-    studio.stage(bpy.context.scene, bpy.context.active_object)
+    studio.stage(bpy.context.scene, [bpy.context.active_object])
     out = ROOT / "out"
     out.mkdir(exist_ok=True)
     bpy.ops.wm.save_as_mainfile(filepath=str(out / "teapot.blend"))

@@ -40,7 +40,7 @@ def _shot(
 
 
 def _staged(dress: Callable[[Any], object], size: tuple[int, int], **staging: Any) -> Image.Image:
-    studio.stage(bpy.context.scene, bpy.context.active_object, size=size, **staging)
+    studio.stage(bpy.context.scene, [bpy.context.active_object], size=size, **staging)
     dress(bpy.context.active_object)
     with tempfile.TemporaryDirectory() as folder:
         studio.render_to(bpy.context.scene, f"{folder}/shot.png")

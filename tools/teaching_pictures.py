@@ -39,7 +39,7 @@ def main() -> None:
         bpy.ops.wm.read_homefile(use_empty=True)
         make(bpy)
         scene, aid = bpy.context.scene, bpy.context.active_object
-        studio.stage(scene, aid.parent, view, (_WIDTH, _HEIGHT))
+        studio.stage(scene, [aid.parent], view, (_WIDTH, _HEIGHT))
         # The camera is set for the surface, beyond which the net stands out.
         scene.camera.data.lens *= 0.8
         scene.camera.data.shift_y = 0.05 * k

@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    parser = _Parser(prog=PROGRAM, description="Inspect and convert Bézier patch files.")
+    parser = _Parser(prog=PROGRAM, description="Inspect and convert Bézier patch files, STEP and IGES.")
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     info.add_arguments(commands.add_parser("info", help=info.SUMMARY, description=info.SUMMARY))

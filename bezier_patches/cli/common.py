@@ -5,8 +5,10 @@ from __future__ import annotations
 import argparse
 import sys
 
+from ..core.geometry import Surface
 from ..core.topology import MAX_MERGE_DISTANCE, MERGE_DISTANCE
-from ..formats import FORMATS, POINT_ORDERS, PatchFileError
+from ..formats import FORMATS, POINT_ORDERS, PatchFileError, read
+from .meter import meter
 
 PROGRAM = "bezier-patches"
 
@@ -25,6 +27,11 @@ def describe(path: str, error: Exception) -> str:
     words = "" if isinstance(error, MemoryError) else str(error)
     cause = " ".join(words.strip().splitlines()[-1:]) or "there is not enough memory"
     return str(error) if isinstance(error, PatchFileError) else f"{path}: {cause}"
+
+
+def read_input(path: str, options: argparse.Namespace) -> Surface:
+    with meter("reading") as progress:
+        return read(path, options.format, options.point_order, options.trim, progress=progress)
 
 
 def _merge_distance(text: str) -> float:

@@ -10,16 +10,18 @@ from math import inf, radians
 from typing import Any
 from unicodedata import normalize
 
+from ..core import Array, equal_keys
+from ..core.analysis import name_of_part, part_numbers
 from ..core.geometry import Surface
 from ..core.meshing import RELATIVE_TOLERANCE, Mesh, tessellate
 from ..core.texturing import Atlas
 from ..formats import (
+    CAD_FORMATS,
     CAD_WRITERS,
     MESH_WRITERS,
     WRITERS,
     counted,
     format_for,
-    read,
     read_subdivided,
     write,
     write_cad,
@@ -28,10 +30,11 @@ from ..formats import (
 from ..formats.cad import UNITS
 from ..formats.meshes import Contents
 from ..formats.text import stem_of
-from .common import add_reading_arguments, complain, describe, one_line
+from .common import add_reading_arguments, complain, describe, one_line, read_input
+from .meter import meter
 from .silence import silenced
 
-SUMMARY = "write patch files or subdivision meshes as other patch formats, as meshes or as pictures"
+SUMMARY = "write patch files, CAD files or subdivision meshes in other formats, as meshes or as pictures"
 _THROUGH_BLENDER = ("blend", "glb", "png")
 _OUTPUTS = ("bpt", "newell", "bez", "step", "iges", *MESH_WRITERS, *_THROUGH_BLENDER)
 _NO_BPY = (
@@ -59,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--to", choices=_OUTPUTS, help="the format for a folder's files")
     parser.add_argument("--free-form", action="store_true", help="write .obj as patches instead of polygons")
     parser.add_argument(
-        "--unit", choices=UNITS, default="m", help="for STEP and IGES, one unit of the model (default: m)"
+        "--unit", choices=UNITS, help="for STEP and IGES, one unit of the model (default: the input's, or m)"
     )
     parser.add_argument(
         "--pack",
@@ -78,11 +81,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--preserve-corners", action="store_true", help="keep the corners of open borders sharp")
     group = parser.add_argument_group("tessellation")
     density = group.add_mutually_exclusive_group()
-    density.add_argument("--resolution", type=_resolution, metavar="N[xM]", help="segments a side (default: 16)")
+    density.add_argument(
+        "--resolution",
+        type=_resolution,
+        metavar="N[xM]",
+        help="segments a side (default: 16; for STEP and IGES, triangles to a relative tolerance of 0.001)",
+    )
     density.add_argument("--tolerance", type=_positive, metavar="DISTANCE", help="in the model's units")
     density.add_argument("--relative-tolerance", type=_positive, metavar="SHARE", help="of the model's size")
     group.add_argument("--angle", type=_positive, metavar="DEGREES", help="with a tolerance, the most turn an edge")
-    group.add_argument("--triangles", action="store_true", help="split every quad")
+    group.add_argument("--triangles", action=argparse.BooleanOptionalAction, help="split every quad")
     group.add_argument("--flip", action="store_true", help="turn every face over")
     group.add_argument("--no-weld", dest="weld", action="store_false", help="keep the patches apart")
     group.add_argument("--no-orient", dest="orient", action="store_false", help="keep the file's winding")
@@ -120,7 +128,8 @@ def _is_mesh(target: str, options: argparse.Namespace) -> bool:
 def _targets(options: argparse.Namespace) -> list[str]:
     """The file for each input. Everything that can be refused beforehand is refused here."""
     output = options.output
-    if options.angle and not (options.tolerance or options.relative_tolerance):
+    cad = options.format in CAD_FORMATS or all(format_for(path) in CAD_FORMATS for path in options.inputs)
+    if options.angle and not (options.tolerance or options.relative_tolerance or (cad and not options.resolution)):
         raise ValueError("--angle needs --tolerance or --relative-tolerance")
     if (options.subdivide_tolerance or options.preserve_corners) and not options.subdivide:
         raise ValueError("--subdivide-tolerance and --preserve-corners need --subdivide")
@@ -183,7 +192,7 @@ def _same_file(path: str, other: str) -> bool:
 def _read(source: str, options: argparse.Namespace) -> tuple[Surface, str]:
     """The surface, and what to add to the line that reports it."""
     if not options.subdivide:
-        return read(source, options.format, options.point_order, options.trim), ""
+        return read_input(source, options), ""
     surface, deviation = read_subdivided(source, options.subdivide_tolerance, preserve_corners=options.preserve_corners)
     return surface, f" ({counted(len(surface), 'patch')}, deviation {deviation:.2g})"
 
@@ -194,15 +203,16 @@ def _convert(surface: Surface, source: str, target: str, options: argparse.Names
     if _is_mesh(target, options):
         mesh = _tessellated(surface, options)
         uvs = Atlas(surface.texture).corner_uvs(mesh) if surface.texture and len(mesh.vertices) else None
-        if notice := write_mesh(Contents(mesh, stem_of(source), uvs, options.exact_normals), target):
+        contents = Contents(mesh, stem_of(source), uvs, options.exact_normals, _objects(surface, mesh, stem_of(source)))
+        if notice := write_mesh(contents, target):
             complain(f"{source}: {notice}", "warning")
     elif _extension(target) in _THROUGH_BLENDER:
-        with silenced():
+        with meter("meshing") as progress, silenced():
             try:
                 from ..blender.convert import convert
             except ImportError as error:
                 raise ValueError(f"bpy is installed but does not load: {error}") from None
-            convert(surface, source, target, _settings(options, surface.diagonal), options.trim)
+            convert(surface, source, target, _settings(options, surface), options.trim, progress)
     elif (format := format_for(target)) in CAD_WRITERS:
         pack = options.subdivide if options.pack is None else options.pack
         if notice := write_cad(surface, target, format, options.unit, stem_of(source), options.merge_distance, pack):
@@ -213,23 +223,38 @@ def _convert(surface: Surface, source: str, target: str, options: argparse.Names
 
 def _tessellated(surface: Surface, options: argparse.Namespace) -> Mesh:
     """The mesh that the add-on makes with the same settings."""
-    settings = _settings(options, surface.diagonal)
-    return tessellate(
-        surface,
-        options.resolution and (options.resolution[0], options.resolution[-1]),
-        tolerance=settings["tolerance"] if "mode" in settings else None,
-        angle=settings.get("angle"),
-        pole_fans=options.orient,
-        **{name: settings[name] for name in ("triangles", "weld", "orient", "flip", "merge_distance")},
-    )
+    settings = _settings(options, surface)
+    with meter("meshing") as progress:
+        return tessellate(
+            surface,
+            options.resolution and (options.resolution[0], options.resolution[-1]),
+            tolerance=settings["tolerance"] if "mode" in settings else None,
+            angle=settings.get("angle"),
+            pole_fans=options.orient,
+            progress=progress,
+            **{name: settings[name] for name in ("triangles", "weld", "orient", "flip", "merge_distance")},
+        )
 
 
-def _settings(options: argparse.Namespace, diagonal: float) -> dict[str, Any]:
+def _objects(surface: Surface, mesh: Mesh, stem: str) -> list[tuple[str, Array]]:
+    """The name and the faces of each part of an assembly."""
+    labels = part_numbers(surface)
+    if surface.format not in CAD_FORMATS or not labels.any():
+        return []
+    names = {
+        labels[part[0]]: name_of_part(surface, part) or f"{stem}.{k:03}" for k, part in enumerate(equal_keys(labels))
+    }
+    return [(names[labels[mesh.face_patches[faces[0]]]], faces) for faces in equal_keys(labels[mesh.face_patches])]
+
+
+def _settings(options: argparse.Namespace, surface: Surface) -> dict[str, Any]:
     """The options as properties of `Mesh.bezier_patches`."""
-    names = ("triangles", "flip", "weld", "orient", "exact_normals", "merge_distance")
+    names = ("flip", "weld", "orient", "exact_normals", "merge_distance")
     settings = {name: getattr(options, name) for name in names}
-    settings["tolerance"] = options.tolerance or (options.relative_tolerance or RELATIVE_TOLERANCE) * diagonal
-    if options.tolerance or options.relative_tolerance:
+    settings["tolerance"] = options.tolerance or (options.relative_tolerance or RELATIVE_TOLERANCE) * surface.diagonal
+    as_cad = surface.format in CAD_FORMATS and not options.resolution
+    settings["triangles"] = as_cad if options.triangles is None else options.triangles
+    if options.tolerance or options.relative_tolerance or as_cad:
         settings["mode"] = "TOLERANCE"
     if options.angle:
         settings.update(use_angle=True, angle=radians(options.angle))

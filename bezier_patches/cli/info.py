@@ -9,12 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ..core.analysis import CLASSES, seam_report
-from ..formats import read
-from .common import add_reading_arguments, complain, describe, one_line
+from ..core import equal_keys
+from ..core.analysis import CLASSES, name_of_part, part_numbers, seam_report
+from ..core.geometry import Surface
+from ..formats import CAD_FORMATS, counted
+from .common import add_reading_arguments, complain, describe, one_line, read_input
+from .meter import meter
 
-SUMMARY = "print what patch files hold and how their patches join"
-_JUNCTIONS_SHOWN = 8
+SUMMARY = "print what patch files and CAD files hold and how their patches join"
+_JUNCTIONS_SHOWN = _PARTS_SHOWN = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,12 +44,14 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _record(path: str, options: argparse.Namespace) -> dict[str, Any]:
-    surface = read(path, options.format, options.point_order, options.trim)
-    report = seam_report(surface, options.merge_distance)
+    surface = read_input(path, options)
+    with meter("measuring") as progress:
+        report = seam_report(surface, options.merge_distance, progress=progress)
     return {
         "file": path,
         "format": surface.format,
         "point_order": surface.point_order,
+        **({"unit": surface.unit, "parts": _parts(surface)} if surface.format in CAD_FORMATS else {}),
         "patches": len(surface),
         "degrees": np.unique(surface.degrees, axis=0).tolist(),
         "rational": surface.rational,
@@ -70,11 +75,19 @@ def _record(path: str, options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def _parts(surface: Surface) -> list[dict[str, Any]]:
+    assert surface.bodies is not None
+    return [
+        {"name": name_of_part(surface, part), "bodies": len(np.unique(surface.bodies[part])), "patches": len(part)}
+        for part in equal_keys(part_numbers(surface))
+    ]
+
+
 def _as_text(record: dict[str, Any]) -> str:
     unused = f" ({record['unused_patches']} repeat or have no area)" if record["unused_patches"] else ""
     classes = ", ".join(f"{count} {name}" for name, count in record["continuity"].items())
     rows = [
-        ("format", f"{record['format']}, {record['point_order'].replace('_', ' ')}"),
+        *_format_rows(record),
         ("patches", f"{record['patches']}{unused}"),
         ("degrees", ", ".join(f"{m}x{n}" for m, n in record["degrees"]) + ", rational" * record["rational"]),
         ("bounds", " to ".join("({:.6g}, {:.6g}, {:.6g})".format(*corner) for corner in record["bounds"])),
@@ -87,7 +100,20 @@ def _as_text(record: dict[str, Any]) -> str:
         ("volume", "not closed" if record["volume"] is None else f"{record['volume']:.6g}"),
         *(("warning", warning) for warning in record["warnings"]),
     ]
-    return "\n".join([one_line(record["file"]), *(f"  {name:<11} {value}" for name, value in rows)])
+    return "\n".join(map(one_line, [record["file"], *(f"  {name:<11} {value}" for name, value in rows)]))
+
+
+def _format_rows(record: dict[str, Any]) -> list[tuple[str, str]]:
+    if "parts" not in record:
+        return [("format", f"{record['format']}, {record['point_order'].replace('_', ' ')}")]
+    parts = record["parts"]
+    rows = [("format", record["format"]), ("unit", record["unit"] or "none"), ("parts", str(len(parts)))]
+    for part in parts[:_PARTS_SHOWN]:
+        sizes = f"{counted(part['bodies'], 'body')}, {counted(part['patches'], 'patch')}"
+        rows.append(("", f"{part['name'] or 'unnamed'}: {sizes}"))
+    if len(parts) > _PARTS_SHOWN:
+        rows.append(("", f"and {len(parts) - _PARTS_SHOWN} more, which --json lists"))
+    return rows
 
 
 def _junction_rows(junctions: list[dict[str, Any]]) -> list[tuple[str, str]]:

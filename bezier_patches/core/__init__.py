@@ -6,9 +6,10 @@ tools, graphs and limits. Vectors shaped (3, ...) are called planar.
 
 from .arrays import Array, blocks, cross, distinct, equal_keys, offsets, ragged, unit, windows
 from .caches import Recent
-from .checks import check_flags, check_numbers, check_path, check_type, check_whole, optional
+from .checks import WrongType, check_flags, check_numbers, check_path, check_type, check_whole, optional
 from .graph import components, renumbered
 from .limits import FAR, MAX_COORDINATE, MAX_DEGREE, MAX_NUMBERS, MAX_PATCHES, check_face_count
+from .progress import within
 from .rows import distinct_pairs, equal_rows, ranks, row_keys
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "MAX_PATCHES",
     "Array",
     "Recent",
+    "WrongType",
     "blocks",
     "check_face_count",
     "check_flags",
@@ -40,4 +42,5 @@ __all__ = [
     "row_keys",
     "unit",
     "windows",
+    "within",
 ]

@@ -45,5 +45,5 @@ def quoted(token: bytes) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    plural = {"patch": "patches", "vertex": "vertices", "index": "indices"}.get(noun, noun + "s")
+    plural = {"body": "bodies", "patch": "patches", "vertex": "vertices", "index": "indices"}.get(noun, noun + "s")
     return f"{count:.15g} {noun if count == 1 else plural}"

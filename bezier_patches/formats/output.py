@@ -25,7 +25,7 @@ def write(
     format: str = "auto",
     *,
     name: str | None = None,
-    unit: str = "m",
+    unit: str | None = None,
     merge_distance: float = MERGE_DISTANCE,
     pack: bool = False,
 ) -> None:
@@ -35,11 +35,16 @@ def write(
         or "stl". "auto" goes by the extension. A final .gz compresses a surface's file.
     name: the model's, where the format has one. By default that of the file.
     unit, merge_distance: for STEP and IGES, what one unit of the model is, and which sides are one edge.
+        The unit is by default the surface's own, or else "m". Another one changes no coordinate.
     pack: for STEP and IGES, whether rectangular runs of patches become one face, of the same shape.
     """
     check_type(surface, Surface | Mesh, "a Surface or a Mesh to write")
     check_path(path)
-    for what, value in (("format", format), ("unit", unit), ("name", "" if name is None else name)):
+    for what, value in (
+        ("format", format),
+        ("unit", "" if unit is None else unit),
+        ("name", "" if name is None else name),
+    ):
         check_type(value, str, f"text as the {what}")
     check_numbers(merge_distance=merge_distance)
     check_flags(pack=pack)

@@ -14,6 +14,8 @@ from .errors import PastLimit, counted, expected
 U_FASTEST, V_FASTEST = "u_fastest", "v_fastest"
 #: What is left out of a trimmed surface
 TRIMS = "trims, so the model LACKS ITS HOLES AND CUT EDGES; surfaces kept whole"
+#: What is said of the faces of a CAD file that are left out
+UNCONVERTED = "could not be converted"
 #: The texture of a patch that has no coordinates of its own
 UNIT_SQUARE = np.array([[(0.0, 0, 0), (0, 1, 0)], [(1, 0, 0), (1, 1, 0)]])
 
@@ -55,7 +57,7 @@ def check_patch_count(count: float, line: int | None) -> None:
         raise PastLimit(line, f"expected at most {MAX_PATCHES:,} patches (the limit), found {count:,.0f}")
 
 
-def check_size(patches: int, numbers: int, line: int) -> None:
+def check_size(patches: int, numbers: int, line: int | None) -> None:
     check_patch_count(patches, line)
     if numbers > MAX_NUMBERS:
         raise PastLimit(line, f"expected patches of at most {MAX_NUMBERS:,} numbers (the limit), found {numbers:,}")

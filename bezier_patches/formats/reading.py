@@ -9,8 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import MAX_COORDINATE, check_path, check_type
+from ..core import MAX_COORDINATE, WrongType, check_path, check_type, within
 from ..core.geometry import Group, NetError, Surface, from_groups, is_rational, labelled
+from ..core.meshing import Progress
+from .cad import PROGRAM
+from .cad_readers import Model, assemble, iges, step
 from .errors import FilePath, PastLimit, PatchFileError, Refusal, expected
 from .order import as_nets, evident_order
 from .parsed import U_FASTEST, V_FASTEST, Parsed, Run, check_patch_count
@@ -27,8 +30,13 @@ class Format(NamedTuple):
     parse: Callable[[Text], Parsed]
 
 
-#: Blender stores a format by its position here, so new ones go last.
-FORMATS = {
+class CadFormat(NamedTuple):
+    label: str
+    claims: Callable[[Text], bool]
+    parse: Callable[[Text], Model]
+
+
+_GRAMMARS = {
     "bpt": Format("BPT", bpt.claims, bpt.parse),
     "newell": Format("Newell", newell.claims, newell.parse),
     "berkeley": Format("Berkeley", berkeley.claims, berkeley.parse),
@@ -42,32 +50,51 @@ FORMATS = {
     "gotools": Format("GoTools", gotools.claims, gotools.parse),
     "geomdl": Format("geomdl JSON", geomdl.claims, geomdl.parse),
 }
+CAD_FORMATS = {"step": CadFormat("STEP", step.claims, step.parse), "iges": CadFormat("IGES", iges.claims, iges.parse)}
+#: Blender stores a format by its position here, so new ones go last.
+FORMATS: dict[str, Format | CadFormat] = {**_GRAMMARS, **CAD_FORMATS}
+#: The share of reading a CAD file that is done once its text is parsed
+_PARSED = 0.25
 POINT_ORDERS = ("auto", U_FASTEST, V_FASTEST)
 
 
-def read(path: FilePath, format: str = "auto", point_order: str = "auto", trim: bool = True) -> Surface:
-    """Read a patch file. Raises PatchFileError with the file, the line and the cause.
+def read(
+    path: FilePath,
+    format: str = "auto",
+    point_order: str = "auto",
+    trim: bool = True,
+    *,
+    progress: Progress | None = None,
+) -> Surface:
+    """Read a patch file or a CAD file. Raises PatchFileError with the file, the line and the cause.
 
     format: "auto" tells it from the content. Or "bpt", "newell", "berkeley", "points", "tagged",
-        "geomview", "obj", "source", "rib", "bezierview", "gotools" or "geomdl".
+        "geomview", "obj", "source", "rib", "bezierview", "gotools", "geomdl", "step" or "iges".
     point_order: "auto" follows the format's rule unless the file shows otherwise. Or "u_fastest"
-        or "v_fastest".
+        or "v_fastest". STEP and IGES leave no choice.
     trim: False keeps trimmed surfaces whole, with a warning.
+    progress: called now and then with the share of the work that is done.
     """
     check_path(path)
     check_type(format, str, "a name as the format")
     check_type(point_order, str, "a name as the point order")
     check_type(trim, bool, "True or False for trim")
+    if progress is not None and not callable(progress):
+        raise WrongType.of("a function as progress", progress)
     if format != "auto" and format not in FORMATS:
         raise ValueError(f"expected a format among auto, {', '.join(FORMATS)}, found {format!r}")
     if point_order not in POINT_ORDERS:
         raise ValueError(f"expected a point order among {', '.join(POINT_ORDERS)}, found {point_order!r}")
     try:
-        return parse_text(Text(_load(path), point_order, trim), format)
+        surface = parse_text(Text(_load(path), point_order, trim), format, progress)
     except Refusal as refusal:
         line, cause = refusal.line, refusal.cause
     except MemoryError:
         line, cause = None, "there is not enough memory to read it"
+    else:
+        if progress:
+            progress(1.0)
+        return surface
     # Raised out here, so that the error does not keep the file's contents alive through a traceback.
     raise PatchFileError(path, line, cause)
 
@@ -79,9 +106,15 @@ def _load(path: FilePath) -> bytes:
         raise foreign.binary_rib(path, refusal) or refusal from None
 
 
-def parse_text(text: Text, format: str = "auto") -> Surface:
-    foreign.refuse_documents(text)
-    name, parsed = _detect(text) if format == "auto" else (format, FORMATS[format].parse(text))
+def parse_text(text: Text, format: str = "auto", progress: Progress | None = None) -> Surface:
+    claimed = next((name for name, cad in CAD_FORMATS.items() if cad.claims(text)), None)
+    if claimed and format not in ("auto", claimed):
+        raise expected(1, f"the format {FORMATS[format].label}", f"the format {FORMATS[claimed].label}")
+    if not claimed:
+        foreign.refuse_documents(text)
+    if claimed or format in CAD_FORMATS:
+        return _from_cad(text, claimed or format, progress)
+    name, parsed = _detect(text) if format == "auto" else (format, _GRAMMARS[format].parse(text))
     order = evident_order(parsed.runs, parsed.order) if text.point_order == "auto" else text.point_order
     texture = _assemble(replace(parsed, runs=parsed.texture), order) if parsed.texture else None
     surface = labelled(_assemble(parsed, order), parsed.groups, parsed.materials, texture)
@@ -89,17 +122,27 @@ def parse_text(text: Text, format: str = "auto") -> Surface:
     return surface
 
 
+def _from_cad(text: Text, format: str, progress: Progress | None) -> Surface:
+    within(progress, 0, _PARSED)(0)
+    model = CAD_FORMATS[format].parse(text)
+    # Our writers keep groups as the names of faces, where other programs put such words as NONE or Face1.
+    ours = PROGRAM.encode() in text.head
+    surface = assemble(model, trim=text.trim, named_faces=ours, progress=within(progress, _PARSED, 1))
+    surface.format, surface.point_order = format, U_FASTEST
+    return surface
+
+
 def _detect(text: Text) -> tuple[str, Parsed]:
     for name in ("geomdl", "rib", "geomview", "gotools"):
         # An OBJ's names may be any words, RenderMan's among them.
-        if FORMATS[name].claims(text) and not (name == "rib" and obj.claims(text)):
-            return name, FORMATS[name].parse(text)
+        if _GRAMMARS[name].claims(text) and not (name == "rib" and obj.claims(text)):
+            return name, _GRAMMARS[name].parse(text)
     if text.has_words and not newell.has_header(text):
         if bezierview.has_groups(text):
             return "bezierview", bezierview.parse(text)
         for name in ("obj", "tagged"):
-            if FORMATS[name].claims(text):
-                return name, FORMATS[name].parse(text)
+            if _GRAMMARS[name].claims(text):
+                return name, _GRAMMARS[name].parse(text)
         foreign.refuse_polygons(text)
         if tables.claims(text):
             return "source", tables.parse(text)
@@ -136,13 +179,13 @@ def _detect_numbers(text: Text) -> tuple[str, Parsed]:
     """The layout of the lines names a format. Failing that, any other must fit with nothing to warn of."""
     if len(text.table) == 0 and not newell.has_header(text):
         raise expected(1, "patches", "text with no numbers")
-    claimed = next((name for name in ("newell", "bpt", "berkeley", "points") if FORMATS[name].claims(text)), None)
+    claimed = next((name for name in ("newell", "bpt", "berkeley", "points") if _GRAMMARS[name].claims(text)), None)
     # Nothing in bare points can be checked against anything else, so they never stand in for another format.
     order = ["bpt", "newell", "points"] if claimed is None else [claimed, "bpt", "newell"]
     refusals = []
     for name in ["newell"] if newell.has_header(text) else dict.fromkeys(order):
         try:
-            parsed = FORMATS[name].parse(text)
+            parsed = _GRAMMARS[name].parse(text)
         except PastLimit:
             raise
         except Refusal as refusal:

@@ -33,7 +33,7 @@ class Writer(NamedTuple):
 
 
 class CadWriter(NamedTuple):
-    """A format that states a unit and is made from the surface's topology. We do not read these."""
+    """A format that states a unit and is made from the surface's topology."""
 
     extensions: tuple[str, ...]
     objection: Callable[[Surface], str | None]
@@ -64,7 +64,7 @@ def write(
     path: FilePath,
     format: str = "auto",
     *,
-    unit: str = "m",
+    unit: str | None = None,
     name: str | None = None,
     merge_distance: float = MERGE_DISTANCE,
     pack: bool = False,
@@ -74,7 +74,7 @@ def write(
     format: "bpt", "newell", "obj", "geomview", "step" or "iges". "auto" goes by the extension: .bpt; .newell
         or none; .obj; .bez; .step or .stp; .iges or .igs. A final .gz compresses the file.
     unit, name, merge_distance: for STEP and IGES, what one unit of the model is (a key of UNITS), its name if
-        not that of the file, and which sides are one edge.
+        not that of the file, and which sides are one edge. The unit is by default the surface's own, or else "m".
     pack: for STEP and IGES, whether rectangular runs of patches become one face, of the same shape.
 
     OBJ keeps groups, materials and texture, Geomview the texture at each patch's corners, and STEP and IGES
@@ -96,12 +96,13 @@ def write_cad(
     surface: Surface,
     path: FilePath,
     format: str,
-    unit: str,
+    unit: str | None,
     name: str | None,
     merge_distance: float,
     pack: bool = False,
 ) -> str | None:
     """Gives what the user has to be told of the file, if anything."""
+    unit = (surface.unit or "m") if unit is None else unit
     if unit not in UNITS:
         raise ValueError(f"expected a unit among {', '.join(UNITS)}, found {unit!r}")
     _check(surface, path, format)

@@ -70,7 +70,9 @@ class Adoption:
                 offsets = [_baked_offsets(piece, bake.names) for piece in change.face_map.pieces]
                 self._bake = bake._replace(offsets=np.concatenate(offsets, axis=1))
             if others or first.source != mesh or not Stored(mesh).lineage.unchanged:
-                self._values["source"], self._origin = "", Origin()
+                origins = (Origin.load(settings_of(piece.source)) for piece in change.face_map.pieces)
+                faults = dict.fromkeys(fault for each in origins for fault in each.faults)
+                self._values["source"], self._origin = "", Origin(warnings=list(faults))
             else:
                 self._origin = replace(origin, chosen=origin.within_part(first.patches))
 

@@ -16,7 +16,7 @@ import numpy as np
 from mathutils import Matrix
 
 from ...core import FAR, Array
-from ...core.geometry import Group, Surface, batches_of, from_groups, is_rational, labelled
+from ...core.geometry import Surface, batches_of, is_rational, with_nets
 from ..stored import Settings
 from . import adoption, edits
 
@@ -43,10 +43,7 @@ def shifted(surface: Surface, by: Array) -> Surface:
             moved[..., axis] += by[axis] * nets[..., 3] if is_rational(nets) else by[axis]
         return moved
 
-    if not by.any():
-        return surface
-    moved = from_groups(Group(patches, move(nets)) for patches, nets in batches_of(surface).groups)
-    return labelled(moved, surface.groups, surface.materials, surface.texture)
+    return with_nets(surface, move) if by.any() else surface
 
 
 def _is_exact(surface: Surface, offset: Array) -> bool:
@@ -103,6 +100,10 @@ class Frame(NamedTuple):
     def about(self, offset: Array) -> Frame:
         """A frame with the same axes, whose origin is at `offset` in the file."""
         return Frame(offset, translation(-self.placement[:3, 3]) @ self.placement)
+
+    def scaled(self, factor: float) -> Frame:
+        """The frame for a file whose unit is so many times as long."""
+        return Frame(self.offset / factor, self.placement @ np.diag([factor, factor, factor, 1]))
 
     def to_mesh(self, point: Array) -> Array:
         return self.placement[:3, :3] @ (point - self.offset) + self.placement[:3, 3]

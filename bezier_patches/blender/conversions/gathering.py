@@ -9,7 +9,8 @@ import bpy
 import numpy as np
 
 from ...core import Array
-from ...core.geometry import Group, Surface, batches_of, from_groups, joined, labelled
+from ...core.geometry import Surface, labelled, with_nets
+from ...core.topology import MERGE_DISTANCE, rejoined
 from ..building import Frame, shifted
 from ..stored import settings_of
 from .on_screen import OnScreen
@@ -49,7 +50,7 @@ class _Piece(NamedTuple):
 
 def _turned_over(surface: Surface) -> Surface:
     """A mirror turns Su x Sv inward, and reversing u turns it back."""
-    turned = from_groups(Group(patches, nets[:, ::-1].copy()) for patches, nets in batches_of(surface).groups)
+    turned = with_nets(surface, lambda nets: nets[:, ::-1].copy())
     return labelled(turned, surface.groups, surface.materials, surface.texture and _turned_over(surface.texture))
 
 
@@ -70,5 +71,5 @@ def gather(
             pieces.append(_Piece.of(obj, shown))
             warnings += shown.left_out
     world = world or not all(piece.is_placed_like(pieces[0]) for piece in pieces[1:])
-    surface = joined([piece.in_world() if world else piece.own() for piece in pieces])
+    surface = rejoined([piece.in_world() if world else piece.own() for piece in pieces], MERGE_DISTANCE)
     return surface, world, warnings

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import bpy
 
 from ...core.geometry import Surface
+from ...core.meshing import Progress
 from ...formats import read
 from ..stored import Modelling, Origin, Subdividing, settings_of, sources
 from . import from_curves, from_mesh
@@ -45,10 +46,11 @@ def source_name(mesh: bpy.types.Mesh) -> str:
     return "file's" if record is None else "curves'" if isinstance(record, Modelling) else "mesh's"
 
 
-def remake(context: bpy.types.Context, mesh: bpy.types.Mesh) -> Remade:
+def remake(context: bpy.types.Context, mesh: bpy.types.Mesh, progress: Progress | None = None) -> Remade:
     origin, record = Origin.load(settings_of(mesh)), _record(mesh)
     if record is None:
-        return Remade(read(sources.path_of(mesh), origin.format, origin.point_order, origin.trim), origin)
+        asked = origin.format, origin.point_order, origin.trim
+        return Remade(read(sources.path_of(mesh), *asked, progress=progress), origin)
     if isinstance(record, Subdividing):
         surface, now, materials, _ = from_mesh.convert(context, _remembered(mesh, "mesh")[0], record)
         return Remade(surface, replace(origin, modelling=asdict(now)), materials, now.materials != record.materials)

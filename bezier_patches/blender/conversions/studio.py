@@ -1,4 +1,4 @@
-"""A camera and lights that frame an object, for a picture with no set-up."""
+"""A camera and lights that frame objects, for a picture with no set-up."""
 
 from __future__ import annotations
 
@@ -19,13 +19,13 @@ _MARGIN = 1.08
 
 def stage(
     scene: bpy.types.Scene,
-    obj: bpy.types.Object,
+    objects: Sequence[bpy.types.Object],
     view: Sequence[float] = (0.25, -1.0, 0.45),
     size: Sequence[int] = (960, 640),
 ) -> None:
-    """Set the scene up to render a mesh object from the direction `view`."""
-    mesh, render = obj.data, scene.render
-    assert isinstance(mesh, bpy.types.Mesh) and scene.view_settings is not None
+    """Set the scene up to render mesh objects from the direction `view`."""
+    render = scene.render
+    assert scene.view_settings is not None
     # The stubs lack the choices that Blender adds at run time.
     render.engine, render.resolution_percentage = "CYCLES", 100  # type: ignore[assignment]
     render.resolution_x, render.resolution_y = size
@@ -38,15 +38,13 @@ def stage(
         assert isinstance(sun, bpy.types.SunLight)
         sun.energy, sun.angle = strength, 0.3
         _aimed(scene, sun, direction)
-    if not mesh.materials:
+    if bare := [obj.data for obj in objects if isinstance(obj.data, bpy.types.Mesh) and not obj.data.materials]:
         glaze = bpy.data.materials.new("Glaze")
         for name, value in (("Base Color", (0.72, 0.42, 0.22, 1)), ("Roughness", 0.25)):
             _set_input(compat.node_tree(glaze), "BSDF_PRINCIPLED", name, value)
-        mesh.materials.append(glaze)
-    positions = attributes.read(mesh, "position")
-    assert positions is not None
-    matrix = np.array(obj.matrix_world)
-    points = positions.reshape(-1, 3) @ matrix[:3, :3].T + matrix[:3, 3]
+        for mesh in bare:
+            mesh.materials.append(glaze)
+    points = np.concatenate([_world_points(obj) for obj in objects])
     scene.camera = _aimed(scene, bpy.data.cameras.new("Camera"), _facing(points, np.array(view)).tolist())
     _frame(scene.camera, points, size[1] / size[0])
 
@@ -55,6 +53,12 @@ def render_to(scene: bpy.types.Scene, path: str) -> None:
     bpy.ops.render.render()
     # Not through the scene's output path, in which Blender would read # and braces as placeholders.
     bpy.data.images["Render Result"].save_render(path, scene=scene)
+
+
+def _world_points(obj: bpy.types.Object) -> Array:
+    assert isinstance(obj.data, bpy.types.Mesh)
+    matrix = np.array(obj.matrix_world)
+    return attributes.read_rows(obj.data, "position") @ matrix[:3, :3].T + matrix[:3, 3]
 
 
 def _sample_cleanly(cycles: Any) -> None:

@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 
 from ...core import Array
-from ...core.geometry import Surface, batches_of
+from ...core.geometry import Surface, batches_of, with_bodies
 from ...core.meshing import Mesh
 from ...core.nets import Stencils, flat_points, with_points
 from .. import compat
@@ -126,7 +126,7 @@ def posed(mesh: bpy.types.Mesh, surface: Surface, change: MeshChange) -> Surface
     for name, offsets in zip(bake.names, bake.offsets, strict=True) if bake else ():
         if mesh.shape_keys and (block := mesh.shape_keys.key_blocks.get(name)) and block.value and not block.mute:
             values[:, :3] += block.value * values[:, 3:] * (offsets @ linear.T)
-    return with_points(batches_of(surface).shapes, values)
+    return with_bodies(with_points(batches_of(surface).shapes, values), surface.bodies)
 
 
 def remove_keys(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> None:

@@ -53,7 +53,7 @@ def _update(mesh: bpy.types.Mesh, request: Request, depsgraph: bpy.types.Depsgra
             found = _look_at(mesh, obj, depsgraph)
         except ValueError as error:
             problem = error
-    surface = found and found.surface()
+    surface = found and found.surface(mesh)
     if found and surface and (dragged or _is_news(mesh, found, surface)):
         _rebuild(mesh, seen, surface, request._replace(lineage=found.lineage, binding=found.binding))
     elif always:
@@ -252,7 +252,7 @@ def shown_surface(mesh: bpy.types.Mesh, change: MeshChange) -> Surface:
             )
         except ValueError:
             return surface
-        posed = found.surface() if np.array_equal(found.lineage.current, stored.lineage.current) else surface
+        posed = found.surface(mesh) if np.array_equal(found.lineage.current, stored.lineage.current) else surface
     else:
         return surface
     return stored.labelled(posed)
@@ -271,7 +271,7 @@ def bake(scene: bpy.types.Scene, owner: bpy.types.Object, mesh: bpy.types.Mesh) 
     net = first.binding.net
     apart = replace(net, points=motion.base, indices=np.arange(len(motion.base)), elevated=net.elevated & False)
     baking.remove_keys(owner, mesh)
-    _rebuild(mesh, seen, apart.surface(first.binding.exact), Request(lineage=first.lineage, binding=first.binding))
+    _rebuild(mesh, seen, first.surface(mesh, apart), Request(lineage=first.lineage, binding=first.binding))
     baking.add_keys(owner, mesh, motion)
     player.equip(mesh)
     refresh(mesh)

@@ -12,7 +12,7 @@ from ...core import Array, ranks
 from ...core.geometry import Surface
 from ...core.nets import BrokenNet, ControlNet, ExactNet, follow, keys_of, name_copies, relabelled
 from ...core.structure import Lineage, find_rows
-from ..stored import Binding
+from ..stored import Binding, Stored
 from . import cage, faces, player
 
 #: Modifiers that leave a net's faces whole, unless they are set to cut it
@@ -37,8 +37,10 @@ class Pose(NamedTuple):
     #: Its net has the points of the pose, in the mesh's space.
     binding: Binding
 
-    def surface(self) -> Surface:
-        return self.binding.net.surface(self.binding.exact)
+    def surface(self, mesh: bpy.types.Mesh, net: ControlNet | None = None) -> Surface:
+        """With the points of another `net` of the same patches, if one is given."""
+        surface = (net or self.binding.net).surface(self.binding.exact)
+        return Stored(mesh).in_bodies(surface, self.lineage, self.binding.net)
 
 
 class Evaluated(NamedTuple):

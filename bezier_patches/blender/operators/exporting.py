@@ -11,7 +11,7 @@ from ...core.topology import MERGE_DISTANCE
 from ...formats import CAD_WRITERS, WRITERS, counted, format_for, write, write_cad
 from ...formats.cad import UNITS
 from .. import compat
-from ..conversions import from_mesh, gather, is_smoothed, remaking
+from ..conversions import from_file, from_mesh, gather, is_smoothed, remaking
 from ..properties import options
 from ..stored import Subdividing, has_patches, patch_mesh_of, settings_of
 from .base import OnPatches, Outcome, find_patch_mesh, is_plain_mesh, patch_object, showing_progress
@@ -35,8 +35,7 @@ def _scene_unit(context: bpy.types.Context) -> tuple[str, float]:
     if settings.system == "NONE":  # Blender then ignores the unit scale.
         return "m", 1.0
     unit = _LENGTH_UNITS.get(settings.length_unit, "ft" if settings.system == "IMPERIAL" else "m")
-    # The decimal that was typed, so that a scale of 0.001 in millimetres changes no coordinate
-    return unit, float(str(np.float32(settings.scale_length))) / UNITS[unit]
+    return unit, from_file.metres_per_unit(context.scene) / UNITS[unit]
 
 
 def _lead(context: bpy.types.Context) -> bpy.types.Object:

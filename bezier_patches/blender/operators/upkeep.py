@@ -8,12 +8,13 @@ from bpy.props import BoolProperty, StringProperty
 
 from ...core.geometry import Surface
 from ...core.topology import correspond
+from ...formats.cad import UNITS
 from ..building import Request, edits, naming, offset, rebuild, status
 from ..conversions import remaking
 from ..net import baking, cage, following
 from ..stored import Subdividing, guards, settings_of, sources
 from ..user_attributes import stamps
-from .base import OnPatches, Outcome, patch_mesh, patch_object, sentence
+from .base import OnPatches, Outcome, patch_mesh, patch_object, sentence, showing_progress
 from .from_mesh import outcome_of
 
 
@@ -90,12 +91,15 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
         mesh = patch_mesh(context)
         context.evaluated_depsgraph_get()  # lets the patches catch up with a deletion
         settings = settings_of(mesh)
-        whole, origin, materials, new_materials = remaking.remake(context, mesh)
+        with showing_progress(context) as progress:
+            whole, origin, materials, new_materials = remaking.remake(context, mesh, progress)
         surface = origin.pick(whole)
         if not self.force and (work := _work_at_stake(mesh, surface)):
             raise ValueError(f"not reloaded, since {work}; Discard Edits (force) reloads all the same")
         change = edits.current_change(mesh)
         frame, centre = offset.Frame.load(settings, change), np.zeros(3)
+        if origin.unit and whole.unit:
+            frame = frame.scaled(UNITS[whole.unit] / UNITS[origin.unit])
         if not frame.suits(surface, part=surface is not whole):
             if pin := offset.pin_on(mesh):
                 self.report({"WARNING"}, f"The patches are far from the object's origin and lose precision: {pin}")
@@ -107,8 +111,8 @@ class OBJECT_OT_bezier_patches_reload(OnPatches, bpy.types.Operator):
             rebuild.rebuild(mesh, frame.place(surface), Request(self.force, aim, reloaded=True, unrelated=unrelated))
         if materials and (new_materials or unrelated):
             materials.give_to(mesh, origin.chosen)
-        elif not materials and not mesh.materials:
-            naming.name_materials(mesh, surface.materials)
+        elif not materials and (not mesh.materials or (unrelated and surface.colours)):
+            naming.Palette(surface.colours).give_to(mesh, surface.materials)
         frame.save(settings)
         baking.remove_keys(patch_object(context), mesh)
         cage.release(mesh, delete=True)

@@ -42,7 +42,7 @@ def draw_curve_methods(layout: bpy.types.UILayout) -> None:
 
 def _import_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
     assert menu.layout is not None
-    menu.layout.operator("import_mesh.bezier_patches", text="Bézier Patches (.bpt, .bez, ...)")
+    menu.layout.operator("import_mesh.bezier_patches", text="Bézier Patches (.bpt, .step, .iges, ...)")
 
 
 def _export_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:

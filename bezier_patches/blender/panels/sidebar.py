@@ -182,9 +182,8 @@ class VIEW3D_PT_bezier_patches(Sidebar, bpy.types.Panel):
                 box = _note(self.layout, context, message, "ERROR")
                 if "Restore Net" in message:
                     box.operator("object.bezier_patches_cage_restore", icon="LOOP_BACK")
-        for warning in Origin.load(settings).warnings:
-            if "trim" in warning.lower():  # a trim was not applied or is faulty, so the shape is not the one meant
-                _note(self.layout, context, warning, "ERROR")
+        for fault in Origin.load(settings).faults:
+            _note(self.layout, context, fault, "ERROR")
         if stale := status.stale_notice(mesh):
             _note(self.layout, context, stale, "ERROR")
         net = cage.cage_of(mesh)
@@ -287,7 +286,7 @@ class VIEW3D_PT_bezier_patches_source(_Folded, bpy.types.Panel):
             facts = {"Mesh": names or "None", "Deviation": f"{record.deviation:.2g}"}
         if origin.found_format in FORMATS:
             facts["Format"] = FORMATS[origin.found_format].label
-            facts["Order"] = origin.found_order.replace("_", " ")
+            facts.update({"Unit": origin.unit} if origin.unit else {"Order": origin.found_order.replace("_", " ")})
         facts["Degrees"] = ", ".join(pairs) if len(pairs) < 3 else f"{len(pairs)} kinds"
         facts["Weights"] = "Yes" if surface.rational else "No"
         _facts(layout, facts)

@@ -129,6 +129,7 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
     net: _record("The control points")
     net_digest: _record("Identifies the control points")
     groups: _record("The file's name for each patch, as JSON")
+    bodies: _record("The body of each patch, as JSON")
     texture: _record("The file's texture coordinates")
     texture_digest: _record("Identifies the texture coordinates")
     rest: _record("The control points when the structure of the net last changed")

@@ -78,6 +78,7 @@ class Settings(Options, Protocol):
     net: str
     net_digest: str
     groups: str
+    bodies: str
     texture: str
     texture_digest: str
     rest: str

@@ -8,7 +8,8 @@ from functools import cached_property
 import bpy
 import numpy as np
 
-from ...core.geometry import Surface
+from ...core.geometry import Surface, with_bodies
+from ...core.nets import ControlNet, shared_bodies
 from ...core.structure import Lineage
 from . import storage
 from .access import settings_of
@@ -40,6 +41,13 @@ class Stored:
         if not (groups or texture):
             return surface
         return (lineage or self.lineage).since(np.arange(len(texture or groups)), surface).labelled(groups, texture)
+
+    def in_bodies(self, surface: Surface, lineage: Lineage, net: ControlNet) -> Surface:
+        """The patches of a net, at the end of a lineage, each in the body of the patch that it came from."""
+        if (first := storage.load_bodies(self._settings)) is None:
+            return surface
+        sources = lineage.traced(lineage.current, np.arange(len(first)))[0]
+        return with_bodies(surface, shared_bodies(net, np.where(sources < 0, -1, first[sources])))
 
     def amended(self, lineage: Lineage | None, binding: Binding | None) -> Build:
         """The record with these in place of its own. None leaves one as it is."""

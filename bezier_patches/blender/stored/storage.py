@@ -2,7 +2,8 @@
 
 A surface is kept in a string property as "<shapes>:<numbers>". The shapes are three
 bytes a patch (m + 1, n + 1, and 3 or 4), the numbers are the nets as little-endian float64, and both
-are in base64. Blender's own float properties have only 32 bits.
+are in base64. Blender's own float properties have only 32 bits. A surface with bodies has a third field, which is the
+body of each patch as a little-endian int32.
 """
 
 from __future__ import annotations
@@ -10,11 +11,14 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+from collections.abc import Iterable, Iterator
 from itertools import chain, groupby
+from typing import Any
 
 import numpy as np
 
-from ...core.geometry import Fact, Surface, batches_of, from_groups, labelled, unflatten
+from ...core import Array
+from ...core.geometry import Fact, Surface, batches_of, from_groups, labelled, unflatten, with_bodies
 from .access import Settings
 from .memory import MEMORY
 
@@ -29,10 +33,9 @@ def digest_of(surface: Surface) -> str:
     return batches_of(surface).known(_DIGEST, None, compute)
 
 
-def _as_bytes(surface: Surface) -> tuple[bytes, bytes]:
-    return batches_of(surface).shapes.astype(np.uint8).tobytes(), batches_of(surface).flat().astype(
-        "<f8", copy=False
-    ).tobytes()
+def _as_bytes(surface: Surface) -> list[bytes]:
+    fields = (batches_of(surface).shapes, "u1"), (batches_of(surface).flat(), "<f8"), (surface.bodies, "<i4")
+    return [values.astype(kind, copy=False).tobytes() for values, kind in fields if values is not None]
 
 
 def store(settings: Settings, surface: Surface, slot: str = "net") -> None:
@@ -52,9 +55,9 @@ def load(settings: Settings, slot: str = "net") -> Surface:
 
 
 def store_labels(settings: Settings, surface: Surface) -> None:
-    """Its groups, as JSON runs of a name and a count, and its texture coordinates."""
-    runs = [[name, len(list(run))] for name, run in groupby(surface.groups)]
-    settings.groups = json.dumps(runs) if runs else ""
+    """Its groups, its bodies and its texture coordinates."""
+    settings.groups = _as_runs(surface.groups)
+    settings.bodies = "" if surface.bodies is None else _as_runs(surface.bodies.tolist())
     if surface.texture:
         store(settings, surface.texture, "texture")
     else:
@@ -63,14 +66,29 @@ def store_labels(settings: Settings, surface: Surface) -> None:
 
 def load_labels(settings: Settings) -> tuple[list[str], Surface | None]:
     """The groups and the texture coordinates, for the first slots of the lineage. The materials are the mesh's."""
-    groups = list(chain.from_iterable([name] * count for name, count in json.loads(settings.groups or "[]")))
-    return groups, load(settings, "texture") if settings.texture_digest else None
+    return list(_from_runs(settings.groups)), load(settings, "texture") if settings.texture_digest else None
+
+
+def load_bodies(settings: Settings) -> Array | None:
+    """Likewise the bodies, from which those of a cage's patches descend."""
+    return np.fromiter(_from_runs(settings.bodies), np.int64) if settings.bodies else None
+
+
+def _as_runs(values: Iterable[str | int]) -> str:
+    """JSON pairs of a value and a count."""
+    runs = [[value, len(list(run))] for value, run in groupby(values)]
+    return json.dumps(runs) if runs else ""
+
+
+def _from_runs(text: str) -> Iterator[Any]:
+    return chain.from_iterable([value] * count for value, count in json.loads(text or "[]"))
 
 
 def _decoded(text: str) -> Surface:
     try:
-        shapes, numbers = map(base64.b64decode, text.split(":"))
+        shapes, numbers, *bodies = map(base64.b64decode, text.split(":"))
         sizes = np.frombuffer(shapes, np.uint8).reshape(-1, 3).astype(np.int64)
-        return from_groups(unflatten(sizes, np.frombuffer(numbers, "<f8")))
+        surface = from_groups(unflatten(sizes, np.frombuffer(numbers, "<f8")))
+        return with_bodies(surface, np.frombuffer(bodies[0], "<i4").reshape(len(surface))) if bodies else surface
     except ValueError as error:
         raise ValueError(f"the stored control points are damaged ({error})") from None

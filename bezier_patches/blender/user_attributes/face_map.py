@@ -11,10 +11,11 @@ import numpy as np
 
 from ...core import Array, components, equal_rows, ranks, renumbered, row_keys
 from ...core.analysis import fit_affine, fit_affine_to_most, is_flat
-from ...core.geometry import Surface, batches_of, joined, points_at
+from ...core.geometry import Surface, batches_of, points_at
 from ...core.meshing import next_corners
 from ...core.resampling import Cover, unpack_places
 from ...core.structure import REVERSED, WHOLE, StructureChange, restricted
+from ...core.topology import rejoined
 from ...formats import counted
 from .. import attributes
 from ..stored import Settings, Stored, has_patches, settings_of, storage
@@ -58,7 +59,8 @@ class FacePatchMap(NamedTuple):
     fault: str | None
 
     def surface(self) -> Surface:
-        return joined([piece.surface() for piece in self.pieces])
+        distance = max(settings_of(piece.source).merge_distance for piece in self.pieces)
+        return rejoined([piece.surface() for piece in self.pieces], distance)
 
     def cover(self, stamped: Cover) -> Cover:
         """The mesh's faces on the pieces' patches."""
@@ -114,17 +116,19 @@ def map_faces(mesh: bpy.types.Mesh, faces: bpy.types.Mesh, remoteness: float) ->
         fault = EDITED
     flips = np.empty(number.max() + 1, bool)
     flips[number[known]] = backward[known]
-    _turn_flat_mirror_images(pieces, flips)
+    _turn_mirror_images(pieces, flips)
     return FacePatchMap(pieces, np.where(odd | (areas == 0), -1, number[copy]), flips, fault)
 
 
-def _turn_flat_mirror_images(pieces: list[Piece], flips: Array) -> None:
-    """Face Outward cannot tell which way a flat sheet should face. This changes both arguments."""
+def _turn_mirror_images(pieces: list[Piece], flips: Array) -> None:
+    """Face Outward cannot tell which way a flat sheet or a body should face. This changes both arguments."""
     own = np.split(flips, np.cumsum([len(piece.patches) for piece in pieces])[:-1])
     for k, piece in enumerate(pieces):
         alike = piece.source == pieces[0].source and np.array_equal(piece.patches, pieces[0].patches)
         if alike and (own[k] != own[0]).all() and is_flat(_samples(piece.surface())):
             pieces[k], own[k][:] = piece._replace(turned=True), own[0]
+        elif len(pieces) > 1 and own[k].all() and storage.load(settings_of(piece.source)).bodies is not None:
+            pieces[k], own[k][:] = piece._replace(turned=True), False
 
 
 def _samples(surface: Surface) -> Array:

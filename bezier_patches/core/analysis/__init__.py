@@ -7,6 +7,7 @@ from .affine import fit_affine, fit_affine_to_most, is_flat, reflected
 from .continuity import CLASSES
 from .fields import reposed, vertex_curvatures, vertex_places
 from .isocurves import isocurves
+from .parts import group_numbers, name_of_part, part_numbers
 from .seams import SeamReport, has_seam_report, seam_report
 from .selection import seam_edges
 
@@ -15,9 +16,12 @@ __all__ = [
     "SeamReport",
     "fit_affine",
     "fit_affine_to_most",
+    "group_numbers",
     "has_seam_report",
     "is_flat",
     "isocurves",
+    "name_of_part",
+    "part_numbers",
     "reflected",
     "reposed",
     "seam_edges",

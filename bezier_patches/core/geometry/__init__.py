@@ -25,7 +25,17 @@ from .sides import (
     side_points,
     sides_at,
 )
-from .surface import Surface, batches_of, from_groups, joined, labelled, patch_boxes, plain_texture, with_bodies
+from .surface import (
+    Surface,
+    batches_of,
+    from_groups,
+    joined,
+    labelled,
+    patch_boxes,
+    plain_texture,
+    with_bodies,
+    with_nets,
+)
 from .weights import cartesian, first_vanishing, homogeneous, is_rational
 
 __all__ = [
@@ -74,4 +84,5 @@ __all__ = [
     "split",
     "unflatten",
     "with_bodies",
+    "with_nets",
 ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import operator
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
 from typing import overload
@@ -136,9 +136,7 @@ class Surface:
             moved[..., :3] = sum(nets[..., k, None] * affine[:3, k] for k in range(nets.shape[-1]))
             return moved if is_rational(nets) else moved + affine[:3, 3]
 
-        moved = from_groups(Group(patches, move(nets)) for patches, nets in self._batches.groups)
-        moved = _inheriting(with_bodies(moved, self.bodies), [self])
-        return labelled(moved, self.groups, self.materials, self.texture)
+        return with_nets(self, move)
 
     def subset(self, patches: ArrayLike) -> Surface:
         """A surface of the patches with the given indices, in that order."""
@@ -202,6 +200,13 @@ def labelled(
     twin.groups, twin.materials = (tuple(names) if any(names) else () for names in (groups, materials))
     twin.texture = texture
     return twin
+
+
+def with_nets(surface: Surface, change: Callable[[Array], Array]) -> Surface:
+    """A surface with the same labels and bodies, whose nets are what `change` makes of each group's."""
+    changed = from_groups(Group(patches, change(nets)) for patches, nets in surface._batches.groups)
+    changed = _inheriting(with_bodies(changed, surface.bodies), [surface])
+    return labelled(changed, surface.groups, surface.materials, surface.texture)
 
 
 def with_bodies(surface: Surface, bodies: Array | None) -> Surface:

@@ -11,7 +11,7 @@ from .outline import outline
 from .reading import BrokenNet, Reading, read_net
 from .stencils import Stencils
 from .weighting import corner_weight, reweighted, vertex_weights
-from .welding import holds_together, net_of, readable, welded
+from .welding import holds_together, net_of, readable, shared_bodies, welded
 
 __all__ = [
     "MAX_ID",
@@ -36,6 +36,7 @@ __all__ = [
     "readable",
     "relabelled",
     "reweighted",
+    "shared_bodies",
     "vertex_weights",
     "welded",
     "with_points",

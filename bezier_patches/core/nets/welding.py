@@ -55,6 +55,16 @@ def holds_together(net: ControlNet, surface: Surface, merge_distance: float) -> 
     return np.array_equal(net.indices[own], net.indices[own][find_rows(*[by_distance.indices[own]] * 2)])
 
 
+def shared_bodies(net: ControlNet, bodies: Array) -> Array:
+    """The patches' bodies (P,) once those that share a vertex are one, as after a bridge between two."""
+    # The patches that are in no body are nodes of their own, after the bodies.
+    count = int(bodies.max()) + 1
+    nodes = np.where(bodies < 0, count + np.arange(len(net)), bodies)
+    first = count + len(net)
+    labels = components(first + len(net.points), nodes[net.patches], first + net.indices)[nodes]
+    return np.where(labels < count, labels, -1)
+
+
 def _along_seams(net: ControlNet, joins: Joins) -> tuple[Array, Array, Array, Array]:
     """The points of all sides; the point whose vertex each takes; which follow by elevation; and which sides (4P,)."""
     lengths = net.shapes[:, [0, 1, 0, 1]].reshape(-1)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import Group, Surface, batches_of, from_groups, joined, labelled, plain_texture
+from ..geometry import Group, Surface, batches_of, from_groups, joined, labelled, plain_texture, with_bodies
 
 #: A rectangle is the old (u, v) at the new patch's (0, 0) and at its (1, 1).
 WHOLE = np.array([[0.0, 0.0], [1.0, 1.0]])
@@ -65,7 +65,7 @@ def restricted(surface: Surface, rectangles: Array) -> Surface:
             matrices = _restrictions(nets.shape[1 + axis] - 1, start[cut], end[cut])
             nets[cut] = np.einsum(("bik,bkjd->bijd", "bjk,bikd->bijd")[axis], matrices, nets[cut])
         groups.append(Group(patches, nets))
-    return from_groups(groups)
+    return with_bodies(from_groups(groups), surface.bodies)
 
 
 def _restrictions(degree: int, start: Array, end: Array) -> Array:

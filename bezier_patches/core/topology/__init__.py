@@ -7,12 +7,13 @@ A sliver is a patch so thin that its neighbours weld across it, and it gets no f
 A loop is a chain of patch directions that must be sampled alike for there to be no cracks.
 """
 
-from .bodies import body_numbers, set_apart
+from .bodies import set_apart
 from .curves import between, lengths
 from .joins import Joins, close_sides, find_joins
 from .junctions import Junctions
 from .loops import Loops, find_loops
 from .orientation import closed_sheets, enclosing, outward_flips, volumes
+from .rejoining import rejoined
 from .topology import (
     MAX_MERGE_DISTANCE,
     MERGE_DISTANCE,
@@ -22,6 +23,7 @@ from .topology import (
     topology_of,
     topology_with_slivers,
 )
+from .weld_distance import with_area
 
 __all__ = [
     "MAX_MERGE_DISTANCE",
@@ -31,7 +33,6 @@ __all__ = [
     "Loops",
     "Topology",
     "between",
-    "body_numbers",
     "close_sides",
     "closed_sheets",
     "correspond",
@@ -41,8 +42,10 @@ __all__ = [
     "lengths",
     "outward_flips",
     "part_merge_distance",
+    "rejoined",
     "set_apart",
     "topology_of",
     "topology_with_slivers",
     "volumes",
+    "with_area",
 ]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import TINY, Array
+from ..arrays import TINY, Array, blocks, equal_keys
 from ..geometry import Fact, Group, Surface, batches_of, from_groups, is_rational, patch_boxes, with_bodies
 
 _BOXES: Fact[None, Array] = Fact()
@@ -27,6 +27,18 @@ def boxes_around(boxes: Array, labels: Array) -> Array:
     order = np.argsort(labels, kind="stable")
     starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
     return np.stack([np.minimum.reduceat(boxes[order, 0], starts), np.maximum.reduceat(boxes[order, 1], starts)], 1)
+
+
+def outermost(boxes: Array, labels: Array) -> Array:
+    """(N,) the largest of the boxes (N, 2, 3) with its label (N,) that is all round each: itself if there is none."""
+    outer, order = np.arange(len(boxes)), np.argsort(-np.diff(boxes, axis=1).sum(axis=(1, 2)), kind="stable")
+    for crowd in (order[members] for members in equal_keys(labels[order]) if len(members) > 1):
+        low, high = boxes[crowd].swapaxes(0, 1)
+        for part in blocks(len(crowd), len(crowd), 1 << 18):
+            around = ((low <= low[part, None]) & (high[part, None] <= high)).all(axis=2)
+            around &= ((low < low[part, None]) & (high[part, None] < high)).any(axis=2)
+            outer[crowd[part]] = np.where(around.any(axis=1), crowd[around.argmax(axis=1)], crowd[part])
+    return outer
 
 
 def _body_boxes(surface: Surface) -> Array:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import TINY, Array, blocks, equal_keys, sums
+from ..arrays import TINY, Array, recurs, sums
 from ..geometry import Moments, Surface, patch_boxes
-from .bodies import boxes_around
+from .bodies import boxes_around, outermost
 from .joins import Joins
 
 #: A sheet is flat if the flux about its centroid is under this share of its area to the power 3/2.
@@ -57,24 +57,17 @@ def closed_sheets(joins: Joins) -> Array:
     return (sheet == np.arange(len(sheet))) & joins.kept & (np.bincount(sheet, on_rim, len(sheet)) == 0)
 
 
-def enclosing(surface: Surface, bodies: Array, sheet: Array, closed: Array, volume: Array) -> Array:
-    """(P,) at the label of each `closed` sheet, the largest of its body whose box holds it: itself if there is none."""
-    outer = np.arange(len(sheet))
-    labels = np.flatnonzero(closed & (bodies >= 0))
-    labels = labels[np.argsort(-np.abs(volume[labels]), kind="stable")]
-    crowds = [labels[members] for members in equal_keys(bodies[labels]) if len(members) > 1]
-    if crowds:
+def enclosing(surface: Surface, bodies: Array, sheet: Array, closed: Array) -> Array:
+    """(P,) at the label of each `closed` sheet, the largest of its body that is round it: itself if there is none."""
+    outer, labels = np.arange(len(sheet)), np.flatnonzero(closed & (bodies >= 0))
+    if recurs(bodies[labels]).any():
         known, number = np.unique(sheet, return_inverse=True)
-        boxes = boxes_around(patch_boxes(surface), number)
-    for crowd in crowds:
-        low, high = boxes[known.searchsorted(crowd)].swapaxes(0, 1)
-        for part in blocks(len(crowd), len(crowd), 1 << 18):
-            holds = ((low <= low[part, None]) & (high[part, None] <= high)).all(axis=2)
-            outer[crowd[part]] = crowd[holds.argmax(axis=1)]
+        boxes = boxes_around(patch_boxes(surface), number)[known.searchsorted(labels)]
+        outer[labels] = labels[outermost(boxes, bodies[labels])]
     return outer
 
 
 def _inside_out(surface: Surface, bodies: Array, joins: Joins, volume: Array) -> Array:
     """(P,) at their labels, the closed sheets of negative volume that are no voids, and the voids of those."""
     closed = closed_sheets(joins)
-    return closed & (volume[enclosing(surface, bodies, joins.sheets[0], closed, volume)] < 0)
+    return closed & (volume[enclosing(surface, bodies, joins.sheets[0], closed)] < 0)

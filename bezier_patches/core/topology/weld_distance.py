@@ -57,12 +57,17 @@ def widths_of(moments: Moments) -> Array:
     return moments.area / np.maximum(np.sqrt(moments.stretch), TINY)
 
 
+def with_area(surface: Surface, moments: Moments) -> Array:
+    """(P,) the patches that are more than a point or a line but for rounding."""
+    return moments.area > np.maximum(1e-12 * moments.stretch, rounding_of(surface) * np.sqrt(moments.stretch))
+
+
 def scales_of(surface: Surface, moments: Moments, slivers: Array | None = None) -> Scales:
     """The `slivers` (P,) do not keep their neighbours from welding across them."""
     rounding, diagonals = rounding_of(surface), body_sizes(surface)
     slivers = np.zeros(len(surface), bool) if slivers is None else slivers
     length = np.sqrt(moments.stretch)
-    has_area = (moments.area > 1e-12 * moments.stretch) & (moments.area > rounding * length) & ~slivers
+    has_area = with_area(surface, moments) & ~slivers
     sizes = _WIDTHS * np.where(has_area, widths_of(moments), length)
     local = sizes.repeat(4)
     narrow = has_area & (_BESIDE * sizes < diagonals)

@@ -136,7 +136,7 @@ def _in_bodies(shells: list[Shell], surface: Surface, bodies: Array, shell_of: A
     labels = [int(shell_of[shell.faces[0].patch]) for shell in shells]
     closed, volume = np.zeros(len(surface), bool), volumes(shell_of, flips, moments(surface))
     closed[labels] = [shell.closed for shell in shells]
-    outer, index = enclosing(surface, bodies, shell_of, closed, volume), {label: k for k, label in enumerate(labels)}
+    outer, index = enclosing(surface, bodies, shell_of, closed), {label: k for k, label in enumerate(labels)}
     return [
         shell._replace(body=int(bodies[k]), within=index[outer[k]] if volume[k] < 0 < volume[outer[k]] else None)
         for k, shell in zip(labels, shells, strict=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ class Contents(NamedTuple):
     #: (C, 2), in place of the mesh's own
     uvs: Array | None = None
     normals: bool = True
+    #: The name and the faces of each object, for a format that can hold several. By default the mesh is one.
+    objects: Sequence[tuple[str, Array]] = ()
 
     def extent(self) -> tuple[Array, float]:
         """The middle of the vertices' box, and its diagonal."""

@@ -33,12 +33,16 @@ class Text:
         self.head = data[:4096]
         #: The whole file as it is, for names, which may look like comments
         self.raw = data
-        self.data = _without_comments(data)
         #: The order that the user asked for
         self.point_order = point_order
         #: Whether trims are applied; if not, surfaces are kept whole
         self.trim = trim
         self._last_line = 0, 1
+
+    @cached_property
+    def data(self) -> bytes:
+        """Without comments. STEP and IGES, which have rules of their own, never pay for this."""
+        return _without_comments(self.raw)
 
     def line_at(self, offset: int) -> int:
         """Counts on from the last answer, since grammars ask in order."""

@@ -145,6 +145,10 @@ def test_the_extension_platforms_rules(bp):
     result = subprocess.run([sys.executable, validator, "validate", archive], capture_output=True, text=True)
     assert (result.returncode, "Success" in result.stdout) == (0, True), result.stdout
     assert set(bpy.types.IO_FH_bezier_patches.bl_file_extensions.split(";")) == {
+        ".step",
+        ".stp",
+        ".iges",
+        ".igs",
         ".bpt",
         ".bez",
         ".bbp",

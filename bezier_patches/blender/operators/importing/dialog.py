@@ -1,15 +1,16 @@
 """The options of an import, and how a dialog shows them."""
 
+import os
 from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatProperty, StringProperty
 
-from ...core.meshing import RELATIVE_TOLERANCE
-from ...formats import FORMATS
-from .. import compat
-from ..properties import options
-from .base import OperatorMixin
+from ....core.meshing import RELATIVE_TOLERANCE
+from ....formats import CAD_FORMATS, FORMATS, format_for
+from ... import compat
+from ...properties import options
+from .defaults import ImportDefaults
 
 _UNSAVED: set[Any] = {"HIDDEN", "SKIP_SAVE"}
 _PATH = _UNSAVED | compat.RELATIVE_PATH
@@ -23,7 +24,7 @@ def _axis(name: str, default: str) -> Any:
     )
 
 
-class ImportOptions(options.TessellationOptions, OperatorMixin):
+class ImportOptions(options.TessellationOptions, ImportDefaults):
     # There is no filter by extension: Newell's files have none, and the content decides.
     filepath: StringProperty(name="File Path", description="The file to open", subtype="FILE_PATH", options=_PATH)
     directory: StringProperty(description="The folder of the files", subtype="DIR_PATH", options=_PATH)
@@ -49,6 +50,7 @@ class ImportOptions(options.TessellationOptions, OperatorMixin):
             ("SHELL", "Per Shell", "An object for each set of connected patches"),
             ("PATCH", "Per Patch", "An object for each patch"),
             ("GROUP", "Per Group", "An object for each group that the file names"),
+            ("PART", "Per Part", "An object for each part of an assembly: its groups, with no solid cut in two"),
         ],
     )
     scale: FloatProperty(name="Scale", description="The scale of the new objects", default=1, min=1e-6, max=1e6)
@@ -77,14 +79,47 @@ class ImportOptions(options.TessellationOptions, OperatorMixin):
     axis_forward: _axis("Forward", "Y")
     axis_up: _axis("Up", "Z")
 
-    def as_arguments(self) -> dict[str, object]:
+    def option_names(self) -> list[str]:
         names = [*options.TessellationOptions.__annotations__, *ImportOptions.__annotations__]
-        arguments = {name: getattr(self, name) for name in names if name in self.properties.bl_rna.properties}
-        return {**arguments, "files": [{"name": file.name} for file in self.files]}
+        return [name for name in names if name not in ("filepath", "directory", "files")]
+
+    def as_arguments(self) -> dict[str, object]:
+        names = [*self.option_names(), *ImportDefaults.__annotations__, "filepath", "directory"]
+        return {**{name: getattr(self, name) for name in names}, "files": [{"name": file.name} for file in self.files]}
+
+    def paths(self) -> list[str]:
+        folder = self.directory or os.path.dirname(self.filepath)
+        return [os.path.join(folder, file.name) for file in self.files if file.name] or [self.filepath]
+
+    def looks_like_cad(self, path: str) -> bool:
+        """Before the file is read, its name has to tell."""
+        asked = self.format.lower() if self.properties.is_property_set("format") else ""
+        return asked in CAD_FORMATS or format_for(path) in CAD_FORMATS
+
+    def suit_files(self) -> bool:
+        """Give the unchosen options the values for the files that are chosen. Returns whether their kind changed."""
+        before, paths = self.for_cad, [path for path in self.paths() if os.path.basename(path)]
+        self.adopt_defaults(cad=all(map(self.looks_like_cad, paths)) if paths else before)
+        return self.for_cad != before
+
+    def infer_mode(self) -> None:
+        """A script that gives a tolerance means it, and in the mesh's units. So does one that gives a resolution."""
+        given = self.properties.is_property_set
+        if not given("mode") and (given("tolerance") or given("relative_tolerance") or given("pixels")):
+            self.mode = "CAMERA" if given("pixels") else "TOLERANCE"
+        if not given("mode") and (given("resolution") or given("resolution_v")):
+            self.mode = "RESOLUTION"
+        if given("tolerance") and not given("use_relative") and not given("relative_tolerance"):
+            self.use_relative = False
+        if given("resolution_v") and not given("use_resolution_v"):
+            self.use_resolution_v = True
+        if given("angle") and not given("use_angle"):
+            self.use_angle = True
 
     def check(self, _context: bpy.types.Context) -> bool:
+        changed = self.suit_files()
         if self.axis_forward[-1] != self.axis_up[-1]:
-            return False
+            return changed
         self.axis_up = "Y" if self.axis_forward[-1] == "Z" else "Z"
         return True
 
