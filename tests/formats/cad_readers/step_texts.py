@@ -131,7 +131,8 @@ def text_of(*entities, more=""):
     while "{" in rest:
         rest = re.sub(r"\{([^{}]*)\}", label, rest)
     data = "".join(f"{label}={entity};\n" for entity, label in labels.items()) + rest.partition("\0")[2]
-    return f"ISO-10303-21;\nHEADER;\nFILE_SCHEMA(('AUTOMOTIVE_DESIGN'));\nENDSEC;\nDATA;\n{data}ENDSEC;\nEND-ISO-10303-21;\n"
+    header = "HEADER;\nFILE_SCHEMA(('AUTOMOTIVE_DESIGN'));\nENDSEC;"
+    return f"ISO-10303-21;\n{header}\nDATA;\n{data}ENDSEC;\nEND-ISO-10303-21;\n"
 
 
 def parsed(text):

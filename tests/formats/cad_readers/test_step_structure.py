@@ -42,10 +42,16 @@ def with_void(shell):
     return f"{{BREP_WITH_VOIDS('',{s.tetrahedron(size=6)},({void}))}}"
 
 
-@pytest.mark.parametrize("outward", [True])
-def test_a_void_faces_into_itself(outward):
+@pytest.mark.parametrize("outward", [True, False])
+def test_a_void_faces_into_itself_whichever_way_it_is_written(outward):
     (instance,) = s.model_of(with_void(s.tetrahedron((1, 1, 1), outward=outward))).instances
     assert s.volume(instance.body) == pytest.approx(36 - 1 / 6)
+
+
+@pytest.mark.parametrize("origin", [(6, 0, 0), (4, 4, 4)])
+def test_a_void_outside_its_solid_is_another_solid(origin):
+    model = s.model_of(with_void(s.tetrahedron(origin, outward=False)))
+    assert [s.volume(each.body) for each in model.instances] == pytest.approx([36, 1 / 6])
 
 
 def test_each_solid_is_a_body_and_the_open_shells_are_one():

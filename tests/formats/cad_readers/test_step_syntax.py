@@ -87,7 +87,8 @@ def test_a_damaged_statement_is_refused_with_its_line(old, new, cause):
     assert caught.value.line == 12
 
 
-FACET = f"{{FACE('',({{FACE_BOUND('',{{POLY_LOOP('',({s.point(0, 0, 0)},{s.point(2, 0, 0)},{s.point(0, 1, 0)}))}},.T.)}}))}}"
+CORNERS = s.listed([s.point(0, 0, 0), s.point(2, 0, 0), s.point(0, 1, 0)])
+FACET = f"{{FACE('',({{FACE_BOUND('',{{POLY_LOOP('',{CORNERS})}},.T.)}}))}}"
 FACETED = f"{{FACETED_BREP('',{{CLOSED_SHELL('',({FACET}))}})}}"
 TESSELLATED = "{TESSELLATED_SOLID('',({TRIANGULATED_FACE('',$,3,(),$,(),((1,2,3)))}),$)}"
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ....core import MAX_PATCHES
 from ...errors import PastLimit, Refusal
 from ..model import Body, Colour, Entry
+from ..voids import bodies_of
 from .colours import Colours
 from .exchange import Entity
 from .faces import FACES, Faces
@@ -38,7 +39,7 @@ class Bodies:
         self.met: set[str] = set()
         self.facets: set[str] = set()
         self._readers: dict[float, Faces] = {}
-        self._closed: dict[tuple[str, float], Body] = {}
+        self._closed: dict[tuple[str, float], list[Body]] = {}
         self._count = 0
 
     def shapes(self, items: list[Entity], angle: float, taken: set[str]) -> list[Shape]:
@@ -50,10 +51,11 @@ class Bodies:
                 continue
             if item.is_a(*SOLIDS, "CLOSED_SHELL", "ORIENTED_CLOSED_SHELL"):
                 if (key := (item.label, angle)) not in self._closed:
-                    self._closed[key] = Body(list(self._solid(item, faces)))
-                found.append(Shape(self._closed[key], (item.label, *holders)))
-                item.file.spend(item.label, len(self._closed[key].entries))
-                taken.update([item.label], (entry.label for entry in self._closed[key].entries))
+                    self._closed[key] = self._solid(item, faces)
+                for body in self._closed[key]:
+                    found.append(Shape(body, (item.label, *holders)))
+                    item.file.spend(item.label, len(body.entries))
+                    taken.update([item.label], (entry.label for entry in body.entries))
             else:
                 colour = next(filter(None, map(self.colours.of, holders)), None)
                 loose += self._entries(item, faces, True, colour)
@@ -76,15 +78,13 @@ class Bodies:
             elif _is_surface(item) and not item.is_a(*_ENDLESS):
                 yield item, holders
 
-    def _solid(self, solid: Entity, faces: Faces) -> Iterator[Entry]:
-        if not solid.is_a(*SOLIDS):
-            yield from self._entries(solid, faces, True, None)
-            return
-        for shell in [solid.ref(1), *(solid.refs(2) if solid.is_a("BREP_WITH_VOIDS") else ())]:
-            entries = self._entries(shell, faces, True, None)
-            if solid.is_a("FACETED_BREP"):
-                self.facets.update(entry.label for entry in entries)
-            yield from entries
+    def _solid(self, solid: Entity, faces: Faces) -> list[Body]:
+        outer = self._entries(solid.ref(1) if solid.is_a(*SOLIDS) else solid, faces, True, None)
+        shells = solid.refs(2) if solid.is_a("BREP_WITH_VOIDS") else []
+        voids = [self._entries(shell, faces, True, None) for shell in shells]
+        if solid.is_a("FACETED_BREP"):
+            self.facets.update(entry.label for shell in (outer, *voids) for entry in shell)
+        return bodies_of(outer, voids)
 
     def _entries(self, item: Entity, faces: Faces, forward: bool, colour: Colour | None) -> list[Entry]:
         """The faces of a shell, or one face."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +12,7 @@ from ....core.faces import Edge, Face, Use
 from ....core.splines import Extrusion, Plane, reversed_curve
 from ....core.trimming import Piecewise
 from ...errors import PastLimit, Refusal
+from ..voids import reversed_loop, turned
 from .curves import Line, samples
 from .exchange import Entity
 from .geometry import Geometry
@@ -48,11 +48,11 @@ class Faces:
             return str(error)
         except ArithmeticError:
             return "expected geometry of a size that can be computed with, found numbers too large or too small"
-        return face if forward else face._replace(loops=list(map(_reversed, face.loops)), forward=not face.forward)
+        return face if forward else turned(face)
 
     def _face(self, entity: Entity) -> Face:
         bounds = [(self._loop(bound.ref(1)), bound.flag(2)) for bound in entity.refs(1)]
-        loops = [loop if forward else _reversed(loop) for loop, forward in bounds if loop]
+        loops = [loop if forward else reversed_loop(loop) for loop, forward in bounds if loop]
         if not entity.is_a("ADVANCED_FACE", "FACE_SURFACE"):
             return _on(_plane_through(entity, loops), loops, True)
         return _on(self.geometry.surface(entity, entity.value(2)), loops, entity.flag(3))
@@ -124,10 +124,6 @@ def _on(surface: Surface, loops: list[list[Use]], forward: bool) -> Face:
 
     sided = surface.under(outline) if loops else surface.whole()
     return Face(sided.support, loops, forward=forward == sided.forward)
-
-
-def _reversed(loop: Sequence[Use]) -> list[Use]:
-    return [Use(edge, not forward) for edge, forward in reversed(loop)]
 
 
 def _in_order(uses: list[Use]) -> list[Use]:
