@@ -87,6 +87,14 @@ def test_knots_that_are_implied(kind, repeats, knots, ends):
     assert along(f"{{{kind}({start})}}", *ends) == pytest.approx(along(stated, *ends))
 
 
+@pytest.mark.parametrize(("first", "last", "turns"), [(0, 6.28319, 1), (0, 0, 1), (3 * pi / 2, 0, 0.25), (-pi, 0, 0.5)])
+def test_a_trimmed_circle_may_pass_its_start(first, last, turns):
+    joined = composite(
+        (s.trimmed(s.circle(1), first, last), True), (s.trimmed(s.line((1, 0, 0), (0, 0, 1)), 0, 1), True)
+    )
+    assert length(along(joined, (cos(first), sin(first), 0), (1, 0, 1))) == pytest.approx(2 * pi * turns + 1, rel=1e-3)
+
+
 def test_a_pcurve_on_a_cylinder_is_a_helix():
     x, y, z = along(pcurve(CYLINDER, s.line((0, 0), (90, 1))), (2, 0, 0), (-2, 0, 6), angle=s.DEGREE).T
     assert np.array([x, y]) == pytest.approx(2 * np.array([np.cos(z * pi / 2), np.sin(z * pi / 2)]), abs=1e-6)

@@ -158,6 +158,22 @@ def test_endless_assemblies_are_refused(levels, copies, last, cause):
         s.parsed(s.text_of(s.product("top", "#10000"), more=more))
 
 
+def test_a_missing_item_or_shell_does_not_cost_the_others():
+    model = s.model_of("#998", s.solid("#999"), s.solid())
+    assert ["1 missing or damaged item" in warning and "#998" in warning for warning in model.warnings] == [True]
+    assert [entry.label for entry in s.entries(model) if isinstance(entry.face, str)] == ["#999"]
+    assert s.volume(model.instances[1].body) == pytest.approx(1 / 6)
+
+
+def test_an_aspect_or_a_drawing_of_a_part_does_not_repeat_its_faces():
+    own, whole = s.shape(HERE), s.shape(s.sheet(s.TRIANGLE))
+    aspect = f"{{SHAPE_ASPECT('','',{{PRODUCT_DEFINITION_SHAPE('','',{s.definition('part')})}},.F.)}}"
+    stated = f"{{SHAPE_DEFINITION_REPRESENTATION({{PROPERTY_DEFINITION('','',{aspect})}},{s.shape(s.TRIANGLE)})}}"
+    drawing = f"{{DRAUGHTING_MODEL('',({mapped(own, HERE, HERE)}),$)}}"
+    related = (f"{{SHAPE_REPRESENTATION_RELATIONSHIP('','',{own},{each})}}" for each in (whole, drawing))
+    assert len(s.entries(s.parsed(s.text_of(s.product("part", own), stated, *related)))) == 1
+
+
 def styled(item, colour, kind="STYLED_ITEM", more=""):
     fill = f"{{SURFACE_STYLE_FILL_AREA({{FILL_AREA_STYLE('',({{FILL_AREA_STYLE_COLOUR('',{colour})}}))}})}}"
     outline = "{CURVE_STYLE('',$,POSITIVE_LENGTH_MEASURE(0.1),{COLOUR_RGB('',0.,0.,0.)})}"

@@ -35,6 +35,8 @@ class Bodies:
         self.colours = colours
         #: The items that are neither curves nor points, and cannot be read
         self.left_out: dict[str, Entity] = {}
+        #: Why each item that is missing or damaged cannot be read, with its line
+        self.damage: dict[str, int | None] = {}
         #: The labels of the solids and sets that were met, and of the faces that are in a faceted solid
         self.met: set[str] = set()
         self.facets: set[str] = set()
@@ -63,13 +65,25 @@ class Bodies:
         taken.update(entry.label for entry in loose)
         return [shape for shape in (*found, Shape(Body(loose), ())) if shape.body.entries]
 
+    def items_of(self, holder: Entity) -> list[Entity]:
+        """Those of a representation or a set. One that is missing or damaged does not cost it the others."""
+        found = []
+        for value in holder.items(1):
+            try:
+                found.append(holder.follow(value))
+            except PastLimit:
+                raise
+            except Refusal as refusal:
+                self.damage.setdefault(refusal.cause, refusal.line)
+        return found
+
     def _members(self, items: list[Entity], holders: tuple[str, ...]) -> Iterator[tuple[Entity, tuple[str, ...]]]:
         """The solids, shells, faces and surfaces among some items, each with the sets that it is in."""
         for item in items:
             self.met.add(item.label)
             if item.is_a(*SETS):
                 with item.file.inside(item.label):
-                    members = list(self._members(item.refs(1), (item.label, *holders)))
+                    members = list(self._members(self.items_of(item), (item.label, *holders)))
                 yield from members
             elif item.is_a(*SOLIDS, *_SHELLS, *_ORIENTED, *FACES):
                 yield item, holders
@@ -79,9 +93,9 @@ class Bodies:
                 yield item, holders
 
     def _solid(self, solid: Entity, faces: Faces) -> list[Body]:
-        outer = self._entries(solid.ref(1) if solid.is_a(*SOLIDS) else solid, faces, True, None)
-        shells = solid.refs(2) if solid.is_a("BREP_WITH_VOIDS") else []
-        voids = [self._entries(shell, faces, True, None) for shell in shells]
+        outer = self._member(solid, solid.value(1) if solid.is_a(*SOLIDS) else solid.label, faces, True, None)
+        shells = solid.items(2) if solid.is_a("BREP_WITH_VOIDS") else []
+        voids = [self._member(solid, shell, faces, True, None) for shell in shells]
         if solid.is_a("FACETED_BREP"):
             self.facets.update(entry.label for shell in (outer, *voids) for entry in shell)
         return bodies_of(outer, voids)
@@ -101,7 +115,7 @@ class Bodies:
         return [Entry(faces.face(item, forward), item.label, item.line, colour, item.name())]
 
     def _member(self, shell: Entity, value: Value, faces: Faces, forward: bool, colour: Colour | None) -> list[Entry]:
-        """A face that is missing or damaged does not cost the shell its others."""
+        """A face or shell that is missing or damaged does not cost what holds it the others."""
         try:
             return self._entries(shell.follow(value), faces, forward, colour)
         except PastLimit:

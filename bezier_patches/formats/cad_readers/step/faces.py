@@ -13,11 +13,15 @@ from ....core.splines import Extrusion, Plane, reversed_curve
 from ....core.trimming import Piecewise
 from ...errors import PastLimit, Refusal
 from ..voids import reversed_loop, turned
-from .curves import Line, samples
 from .exchange import Entity
 from .geometry import Geometry
-from .placements import frame_of
-from .surfaces import Analytic, Surface
+from .shapes import (
+    Analytic,
+    Line,
+    Surface,
+    frame_of,
+    samples,
+)
 from .syntax import Value
 
 FACES = ("ADVANCED_FACE", "FACE_SURFACE", "FACE", "SUBFACE")

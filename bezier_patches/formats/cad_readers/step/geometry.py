@@ -9,12 +9,26 @@ import numpy as np
 from ....core import MAX_DEGREE, MAX_PATCHES, Array
 from ....core.splines import Cone, Plane, Range, Torus, reversed_curve
 from ...errors import PastLimit, expected
-from .curves import Chain, Curve, Ellipse, Hyperbola, Knots, Line, Parabola, Spline, Trimmed
 from .exchange import Entity
-from .pcurves import Pcurve
 from .placements import frame, vector
-from .surfaces import Analytic, Rectangular, SplineSurface, Surface
-from .swept import Extruded, Revolved
+from .shapes import (
+    Analytic,
+    Chain,
+    Curve,
+    Ellipse,
+    Extruded,
+    Hyperbola,
+    Knots,
+    Line,
+    Parabola,
+    Pcurve,
+    Rectangular,
+    Revolved,
+    Spline,
+    SplineSurface,
+    Surface,
+    Trimmed,
+)
 from .syntax import Value
 
 _SPLINES = (

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ....core import Array
+from ...errors import Refusal
 from .exchange import Entity, Exchange
 from .placements import Units, matrix, units_of
 
 _DEFINITIONS = ("PRODUCT_DEFINITION", "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS")
 _PLACED = "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION"
+#: Representations of annotations, which may show the part again
+_NOT_SHAPES = ("DRAUGHTING_MODEL", "SHAPE_REPRESENTATION_WITH_PARAMETERS")
 
 
 @dataclass(eq=False)
@@ -51,7 +55,7 @@ class Parts:
         for relation in file.every("SHAPE_REPRESENTATION_RELATIONSHIP", _PLACED):
             if relation.is_a(_PLACED) or relation.label in usages:
                 placings.append(relation)
-            elif "$" not in relation.values[2:4]:
+            elif all(isinstance(each, str) and each in file.texts for each in relation.values[2:4]):
                 a, b = relation.ref(2), relation.ref(3)
                 self._related[a.label].append(b)
                 self._related[b.label].append(a)
@@ -77,31 +81,30 @@ class Parts:
         """A product's shape may be stated for itself, for an aspect of it, or for the use of a part in it."""
         further = []
         for stated in self.file.every("SHAPE_DEFINITION_REPRESENTATION"):
-            if "$" in (stated.value(0), stated.value(1)):
-                continue
-            subject, shape = stated.ref(0), stated.ref(1)
-            subject = subject.ref(2) if subject.is_a("PRODUCT_DEFINITION_SHAPE", "PROPERTY_DEFINITION") else subject
-            if subject.is_a(*_DEFINITIONS):
-                self._own(self._product(subject), shape)
-            elif subject.is_a("SHAPE_ASPECT") and (whole := subject.ref(2)).is_a("PRODUCT_DEFINITION_SHAPE"):
-                further.append((whole.as_label(whole.value(2)), shape))
-            elif subject.is_a("NEXT_ASSEMBLY_USAGE_OCCURRENCE"):
-                further.append((subject.as_label(subject.value(3)), shape))
+            # A damaged one costs only its own shape, and any solid that is then left out is reported.
+            with suppress(Refusal):
+                subject, shape = stated.ref(0), stated.ref(1)
+                subject = subject.ref(2) if subject.is_a("PRODUCT_DEFINITION_SHAPE", "PROPERTY_DEFINITION") else subject
+                if subject.is_a(*_DEFINITIONS):
+                    self._own(self._product(subject), shape)
+                elif subject.is_a("SHAPE_ASPECT") and (whole := subject.ref(2)).is_a("PRODUCT_DEFINITION_SHAPE"):
+                    further.append((whole.as_label(whole.value(2)), shape))
+                elif subject.is_a("NEXT_ASSEMBLY_USAGE_OCCURRENCE"):
+                    further.append((subject.as_label(subject.value(3)), shape))
         products = set(self._owners)
-        for label, shape in further:
-            if (
-                label in self.parts
-                and shape.label not in products
-                and not shape.is_a("SHAPE_REPRESENTATION_WITH_PARAMETERS")
-            ):
-                self._own(self.parts[label], shape)
         for part in self.parts.values():
             self._gather(part, products)
+        # These come last, since they may name faces that a solid of the part already has.
+        for label, shape in further:
+            if label in self.parts and shape.label not in products and not shape.is_a(*_NOT_SHAPES):
+                self._own(self.parts[label], shape)
 
     def _product(self, definition: Entity) -> Part:
         if definition.label not in self.parts:
-            product = definition.ref(2).ref(2)
-            self.parts[definition.label] = Part(definition.label, product.name(1) or product.name(0))
+            part = self.parts[definition.label] = Part(definition.label, "")
+            with suppress(Refusal):
+                product = definition.ref(2).ref(2)
+                part.name = product.name(1) or product.name(0)
         return self.parts[definition.label]
 
     def _own(self, part: Part, representation: Entity) -> None:
@@ -114,7 +117,7 @@ class Parts:
         for label in queue:
             self.file.spend(label, 10 * len(self._related[label]))
             for each in self._related[label]:
-                if each.label not in part.representations and each.label not in others:
+                if each.label not in part.representations and each.label not in others and not each.is_a(*_NOT_SHAPES):
                     self._own(part, each)
                     queue.append(each.label)
 

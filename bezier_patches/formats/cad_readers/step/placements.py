@@ -12,15 +12,13 @@ from ....core import Array
 from ....core.splines import Frame
 from ...errors import expected
 from .exchange import Entity
+from .shapes import X, Z, frame_of
 
 _PREFIXES = {
     **{".EXA.": 1e18, ".PETA.": 1e15, ".TERA.": 1e12, ".GIGA.": 1e9, ".MEGA.": 1e6, ".KILO.": 1e3, ".HECTO.": 1e2},
     **{".DECA.": 1e1, "$": 1.0, ".DECI.": 1e-1, ".CENTI.": 1e-2, ".MILLI.": 1e-3, ".MICRO.": 1e-6, ".NANO.": 1e-9},
     **{".PICO.": 1e-12, ".FEMTO.": 1e-15, ".ATTO.": 1e-18},
 }
-_X, _Y, _Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
-#: The sine of an angle under which two directions are parallel
-PARALLEL = 1e-9
 
 
 class Units(NamedTuple):
@@ -79,26 +77,12 @@ def vector(entity: Entity) -> list[float]:
 
 def frame(placement: Entity) -> Frame:
     if placement.is_a("AXIS2_PLACEMENT_2D"):
-        z, x = _Z, direction(placement, 2, _X)
+        z, x = Z, direction(placement, 2, X)
         return frame_of(placement.coordinates(placement.value(1)), z, x)
     if not placement.is_a("AXIS2_PLACEMENT_3D", "AXIS1_PLACEMENT"):
         raise placement.unlike("a placement")
     origin = placement.coordinates(placement.value(1))
-    return frame_of(origin, direction(placement, 2, _Z), direction(placement, 3, _X))
-
-
-def frame_of(origin: Sequence[float], z: Sequence[float], x: Sequence[float] = _X) -> Frame:
-    """As `Frame.of` for a unit z, but any x will do, and it is quicker for being in plain floats."""
-    for each in (x, _X, _Y):
-        if (length := hypot(*(y := _cross(z, each)))) > PARALLEL:
-            break
-    y = y[0] / length, y[1] / length, y[2] / length
-    rows = np.array([origin, _cross(y, z), y, z])
-    return Frame(rows[0], rows[1:])
-
-
-def _cross(a: Sequence[float], b: Sequence[float]) -> tuple[float, float, float]:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+    return frame_of(origin, direction(placement, 2, Z), direction(placement, 3, X))
 
 
 def matrix(entity: Entity, scale: float = 1.0) -> Array:
@@ -107,7 +91,7 @@ def matrix(entity: Entity, scale: float = 1.0) -> Array:
     if entity.is_a("CARTESIAN_TRANSFORMATION_OPERATOR_3D"):
         # It inherits two names and a description, of which programs write one, two or three.
         at = len(entity.values) - 5
-        z, x = direction(entity, at + 4, _Z), direction(entity, at, _X)
+        z, x = direction(entity, at + 4, Z), direction(entity, at, X)
         origin, axes = frame_of(entity.coordinates(entity.value(at + 2)), z, x)
         if entity.value(at + 1) != "$" and axes[1] @ direction(entity, at + 1) < 0:
             axes[1] *= -1

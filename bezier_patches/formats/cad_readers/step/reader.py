@@ -66,7 +66,8 @@ class _Reader:
             shapes, taken = [], set[str]()
             for label, each in part.representations.items():
                 length, angle = self.parts.units(each)
-                shapes += [(shape, label, length or 1.0) for shape in self.bodies.shapes(each.refs(1), angle, taken)]
+                found = self.bodies.shapes(self.bodies.items_of(each), angle, taken)
+                shapes += [(shape, label, length or 1.0) for shape in found]
             faces = sum(len(shape.body.entries) for shape, _, _ in shapes) + sum(each.faces for each in below)
             if faces > MAX_PATCHES:
                 raise _too_many(self.file.line(part.label), faces)
@@ -90,6 +91,8 @@ class _Reader:
         shapes = (shape for contents in self.contents.values() for shape, _, _ in contents.shapes)
         if roots and any(entry.label not in self.bodies.facets for shape in shapes for entry in shape.body.entries):
             return
+        for cause, line in self.bodies.damage.items():
+            raise Refusal(line, cause)
         kinds, others = self.file.kinds(), list(self.bodies.left_out.values())
         if roots or any("TRIANGULATED" in kind for kind in kinds):
             found = "only facets, which are a mesh and have no curved surfaces to read"
@@ -123,6 +126,9 @@ class _Reader:
 
     def _warnings(self) -> list[str]:
         found = list(self.colours.warnings)
+        for cause, line in list(self.bodies.damage.items())[:1]:
+            amount = counted(len(self.bodies.damage), "missing or damaged item")
+            found.append(f"left out {amount}: the first is on line {line}: {cause}")
         if others := list(self.bodies.left_out.values()):
             first = f"the first is the {others[0].kind[:80]} {others[0].label} on line {others[0].line}"
             found.append(

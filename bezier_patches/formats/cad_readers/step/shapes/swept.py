@@ -8,11 +8,12 @@ from math import atan, tau
 
 import numpy as np
 
-from ....core import Array
-from ....core.splines import UNBOUNDED, Cone, Extrusion, Frame, Plane, Range, Torus, revolution, stacked
-from ....core.trimming import Piecewise
-from .curves import Curve, Ellipse, Line, OpenConic, Trimmed, samples
-from .placements import PARALLEL, frame_of
+from .....core import Array
+from .....core.splines import UNBOUNDED, Cone, Extrusion, Frame, Plane, Range, Torus, revolution, stacked
+from .....core.trimming import Piecewise
+from .conics import Ellipse, OpenConic
+from .curves import Curve, Line, Trimmed, samples
+from .frames import PARALLEL, frame_of
 from .surfaces import Analytic, Outline, Sided, Surface
 
 #: How much larger than a face is the ball within which an endless profile is kept

@@ -9,9 +9,9 @@ from math import inf
 
 import numpy as np
 
-from ....core import Array
-from ....core.geometry import basis
-from ....core.splines import UNBOUNDED, curve_points, spline_between
+from .....core import Array
+from .....core.geometry import basis
+from .....core.splines import UNBOUNDED, curve_points, spline_between
 from .curves import Curve, Line, Trimmed, samples
 from .surfaces import Surface
 

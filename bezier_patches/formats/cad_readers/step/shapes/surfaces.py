@@ -1,20 +1,18 @@
-"""The surfaces of ISO 10303-42, in their own parameters and as the supports of faces."""
+"""What every surface offers, and the analytic and rectangular trimmed ones."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from math import acos, cos, pi, sin, tan, tau
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ....core import Array
-from ....core.faces import Support
-from ....core.splines import UNBOUNDED, Cone, Frame, Plane, Range, Torus, angular, bezier_nets
-from ....core.trimming import Piecewise, points_at
-from .curves import Knots
+from .....core import Array
+from .....core.faces import Support
+from .....core.splines import Cone, Frame, Plane, Range, Torus, angular
+from .....core.trimming import Piecewise
 
 #: Gives points (N, 3) along a face's edges. Few surfaces need them.
 Outline: TypeAlias = Callable[[], Array]
@@ -131,33 +129,6 @@ class Analytic(Surface):
         if isinstance(self.shape, Torus) and self.outer is False:
             return self.shape._replace(major=-self.shape.major)
         return self.shape
-
-
-@dataclass
-class SplineSurface(Surface):
-    points: Array  # (A, B, 3), or homogeneous (A, B, 4)
-    u: Knots
-    v: Knots
-
-    @cached_property
-    def pieces(self) -> Piecewise:
-        return self._within(UNBOUNDED, UNBOUNDED)
-
-    def _within(self, u: Range, v: Range) -> Piecewise:
-        (along_u, breaks_u), (along_v, breaks_v) = self.u.spans(u), self.v.spans(v)
-        return Piecewise(bezier_nets(self.points, along_u, along_v), breaks_u, breaks_v)
-
-    def whole(self) -> Sided:
-        return Sided(self.pieces)
-
-    def rectangle(self, u: Range, v: Range) -> Sided:
-        return Sided(self._within(u, v))
-
-    def at(self, u: Array, v: Array) -> Array:
-        return points_at(self.pieces, np.stack([u, v], axis=1))
-
-    def window(self, points: Array) -> tuple[Range, Range]:
-        return self.u.domain, self.v.domain
 
 
 @dataclass
