@@ -242,6 +242,19 @@ def dialogs():
     assert len(addon.read(OUT / "exported.bpt")) == 32
 
 
+def dropping_cad():
+    """The dialog shows what a CAD file will get, and the next file gets none of it."""
+    addon.write(addon.sphere(), OUT / "ball.step")
+    for path, expected in ((OUT / "ball.step", ("TOLERANCE", True)), (TEAPOT, ("RESOLUTION", False))):
+        clear()
+        with in_view():
+            bpy.ops.import_mesh.bezier_patches("INVOKE_DEFAULT", filepath=str(path))
+        yield from screenshot(f"drop {path.stem}")
+        yield from press("RET", middle())
+        for options in (bpy.data.meshes[0].bezier_patches, bpy.context.window_manager.operators[-1].properties):
+            assert (options.mode, options.triangles) == expected
+
+
 def removing_an_orphaned_net():
     clear()
     with in_view():
@@ -357,7 +370,7 @@ def session():
 
 
 def working():
-    for part in (importing, changing_the_resolution, dragging_the_cage, dialogs):
+    for part in (importing, changing_the_resolution, dragging_the_cage, dropping_cad, dialogs):
         yield from part()
     yield from removing_an_orphaned_net()
     yield from painting_separating_and_joining()

@@ -85,6 +85,24 @@ def test_the_content_decides_the_defaults(pair, tmp_path):
     assert modes == {"Case": "TOLERANCE", "Lid": "TOLERANCE", "pot": "RESOLUTION"}
 
 
+def test_remembered_options_stay_with_their_kind_of_file(pair):
+    def remembering(path, **options):
+        bpy.ops.import_mesh.bezier_patches("EXEC_DEFAULT", True, filepath=str(path), **options)
+        return (*kind(bpy.context.object), round(bpy.context.object.rotation_euler.x))
+
+    try:
+        remembering(corpus.TEAPOT, resolution=2, axis_forward="-Z", axis_up="Y", format="BPT")
+        assert remembering(corpus.TEAPOT) == ("RESOLUTION", False, 1, 2)
+        assert remembering(pair) == ("TOLERANCE", True, 2, 0)
+        remembering(pair, split="SHELL")
+        assert remembering(pair) == ("TOLERANCE", True, 3, 0)
+        assert remembering(corpus.TEAPOT) == ("RESOLUTION", False, 1, 0)
+    finally:
+        last = bpy.context.window_manager.operator_properties_last("import_mesh.bezier_patches")
+        for name in last.bl_rna.properties.keys():  # noqa: SIM118 (iterating gives values)
+            last.property_unset(name)
+
+
 def test_groups_do_not_cut_a_solid(tmp_path):
     obj = scene.import_file(written(tmp_path / "die.step", labelled(block(), list("abcdef")), "m"))
     assert (obj.name, solid(obj)) == ("die", (1, 1))
