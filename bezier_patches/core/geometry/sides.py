@@ -11,14 +11,17 @@ Side k of patch p has the number 4p + k. Every side runs the way its parameter g
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, blocks, equal_keys
-from .bernstein import basis, even_parameters
+from .batches import Fact
+from .bernstein import bases, basis, elevate, even_parameters
 from .surface import Surface, batches_of
-from .weights import cartesian
+from .weights import cartesian, homogeneous, is_rational
 
 NAMES = ("v=0", "u=1", "v=1", "u=0")
 START_CORNER = np.array([0, 1, 3, 0])
@@ -29,6 +32,8 @@ INDEX = ((slice(None), 0), (-1, slice(None)), (slice(None), -1), (0, slice(None)
 #: Enough samples to tell cubics apart, and enough for any two sides.
 _COARSE = even_parameters(6)
 _FINE = even_parameters(96)[None]
+#: Sides are evaluated together whose degrees are above one of these and up to the next.
+_DEGREES = (3, 6, 9, 16)
 
 
 def side_nets(nets: Array, side: int) -> Array:
@@ -36,17 +41,48 @@ def side_nets(nets: Array, side: int) -> Array:
     return nets[(slice(None), *INDEX[side])]
 
 
+class _Curves(NamedTuple):
+    """A surface's sides, raised to a few degrees, since its patches may have dozens of shapes that each cost a call."""
+
+    tables: list[Array]  # each (3 or 4, degree + 1, N)
+    table: Array  # (4P,) the one that has each side
+    column: Array  # (4P,)
+
+
+_CURVES: Fact[None, _Curves] = Fact()
+
+
+def _curves_of(surface: Surface) -> _Curves:
+    alike: dict[int, list[tuple[Array, Array]]] = {}
+    for patches, nets in batches_of(surface).groups:
+        for first in (0, 1):
+            curves = np.concatenate([side_nets(nets, first), side_nets(nets, first + 2)])
+            sides = np.concatenate([4 * patches + first, 4 * patches + first + 2])
+            alike.setdefault(bisect_left(_DEGREES, curves.shape[1] - 1), []).append((sides, curves))
+    found = _Curves([], *np.empty((2, 4 * len(surface)), np.int32))
+    for parts in alike.values():
+        sides, degree = np.concatenate([each for each, _ in parts]), max(each.shape[1] for _, each in parts) - 1
+        found.table[sides], found.column[sides] = len(found.tables), np.arange(len(sides))
+        rational = any(is_rational(each) for _, each in parts)
+        raised = [elevate(homogeneous(each) if rational else each, degree, 1) for _, each in parts]
+        found.tables.append(np.ascontiguousarray(np.concatenate(raised).T))
+    return found
+
+
 def side_points(surface: Surface, sides: Array, t: Array) -> Array:
     """(N, K, 3), for sides (N,) and parameters (N or 1, K)."""
-    batches, points = batches_of(surface), np.empty((len(sides), t.shape[1], 3))
-    for alike in equal_keys(2 * batches.group_of[sides // 4] + sides % 2):
-        group, first = batches.groups[batches.group_of[sides[alike[0]] // 4]], int(sides[alike[0]] % 2)
-        near, far = side_nets(group.nets, first), side_nets(group.nets, first + 2)
+    tables, table, column = batches_of(surface).known(_CURVES, None, lambda: _curves_of(surface))
+    points = np.empty((len(sides), t.shape[1], 3))
+    for alike in equal_keys(table[sides]):
         for part in blocks(len(alike), t.shape[1]):
             where = alike[part]
-            rows = group.patches.searchsorted(sides[where] // 4)
-            curves = np.where((sides[where] % 4 < 2)[:, None, None], near[rows], far[rows])
-            points[where] = cartesian(basis(near.shape[1] - 1, t[0] if len(t) == 1 else t[where]) @ curves)
+            curves = tables[table[sides[where[0]]]].take(column[sides[where]], axis=2)
+            if len(t) == 1:
+                found = basis(curves.shape[1] - 1, t[0]) @ curves
+            else:
+                weights = bases(curves.shape[1] - 1, np.ascontiguousarray(t[where].T), 1)[0]
+                found = np.einsum("din,ikn->dkn", curves, weights)
+            points[where] = (found[:3] / found[3] if len(found) == 4 else found).T
     return points
 
 
