@@ -11,7 +11,8 @@ from .evaluation import derivatives
 from .normals import points_and_normals
 from .surface import Surface, batches_of
 
-_ROW = 32
+#: The shortest and the longest rows
+_ROWS = 4, 32
 
 
 def points_at(surface: Surface, patches: Array, uv: Array) -> Array:
@@ -31,10 +32,11 @@ def points_and_normals_at(surface: Surface, patches: Array, uv: Array) -> Array:
 
 
 def in_rows(surface: Surface, patches: Array) -> Iterator[tuple[Array, Array]]:
-    """Places in `patches` in rows (B, _ROW) of one patch each, the last repeated so that rows batch, and their nets."""
+    """Places in `patches` in rows (B, K) of one patch each, the last repeated so that rows batch, and their nets."""
     order, counts = np.argsort(patches, kind="stable"), np.bincount(patches, minlength=len(surface))
-    row_patch, row = ragged(-(-counts // _ROW))
-    places = np.minimum(row[:, None] * _ROW + np.arange(_ROW), counts[row_patch, None] - 1)
+    size = int(np.clip(len(patches) // max(np.count_nonzero(counts), 1), *_ROWS))
+    row_patch, row = ragged(-(-counts // size))
+    places = np.minimum(row[:, None] * size + np.arange(size), counts[row_patch, None] - 1)
     rows = order[offsets(counts)[row_patch, None] + places]
-    for where, nets in batches_of(surface).blocks(row_patch, _ROW):
+    for where, nets in batches_of(surface).blocks(row_patch, size):
         yield rows[where], nets

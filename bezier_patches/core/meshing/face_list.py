@@ -56,7 +56,7 @@ class FaceList:
     def rim(self) -> tuple[Array, Array]:
         """Each pair of a corner and a side that it is on, by corner. A pole is also on the sides that end in it."""
         inner = (self.uvs > 0) & (self.uvs < 1)
-        corners = np.flatnonzero(~(inner[:, 0] & inner[:, 1]))
+        corners = np.flatnonzero(np.ascontiguousarray(inner).view(np.uint16) != 0x0101)  # not both
         patches = self.patches[self.starts.searchsorted(corners, "right") - 1].astype(np.int64)
         on = sides_at(*self.uvs[corners].T).T
         at_pole = on & self.poles[patches]
@@ -96,9 +96,6 @@ def centre_poles(uvs: Array, patches: Array, poles: Array) -> None:
     Any place along a pole is the same point, and there the triangle turns the right way in the parameter square.
     """
     rows = np.flatnonzero(poles.any(axis=1).take(patches))
-    # Only triangles that touch a side can be at a pole. They are sought flat, as NumPy is slow along rows of six.
-    flat = uvs.take(rows, axis=0).reshape(-1)
-    rows = rows[np.unique(np.flatnonzero((flat == 0) | (flat == 1)) // 6)]
     at_pole = sides_at(*uvs[rows].T) & poles[patches[rows]].T[:, None]  # (4, 3, T)
     for axis in (0, 1):
         free, values = (at_pole[axis] | at_pole[axis + 2]).T, uvs[rows, :, axis]
@@ -107,14 +104,27 @@ def centre_poles(uvs: Array, patches: Array, poles: Array) -> None:
         uvs[rows, :, axis] = np.where(free & ~fixed, middle[:, None], values)
 
 
-def shaded(surface: Surface, cells: FaceList, positions: Array, normals: Array, deviation: float | None) -> Mesh:
-    """The mesh, once the `normals` (V, 3) of the vertices on the patches' sides are settled."""
+def shaded(
+    surface: Surface,
+    cells: FaceList,
+    positions: Array,
+    normals: Array,
+    deviation: float | None,
+    known: Callable[[Array], Array] | None = None,
+) -> Mesh:
+    """The mesh, once the `normals` (V, 3) of the vertices on the patches' sides are settled.
+
+    `known` gives the patches' own normals (3, K) at some corners, or NaN where they have to be worked out.
+    """
     corners, first, place = np.unique(cells.rim[0], return_index=True, return_inverse=True)
     patches, uvs = cells.rim[1][first] // 4, cells.uvs[corners]
     _, once, slot = np.unique(
         row_keys(patches, np.rint(uvs * 2**20).astype(np.int64)), return_index=True, return_inverse=True
     )
-    own = points_and_normals_at(surface, patches[once], uvs[once])[1] * np.where(cells.flips[patches[once]], -1, 1)
+    own = known(corners[once]) if known else np.full((3, len(once)), np.nan)
+    rest = once[missing := np.isnan(own[0])]
+    signs = np.where(cells.flips[patches[rest]], -1, 1)
+    own[:, missing] = points_and_normals_at(surface, patches[rest], uvs[rest])[1] * signs
     vertices, vertex = np.unique(cells.vertices[corners[once]], return_inverse=True)
     mean = sums(vertex, own.T, len(vertices)).T
     cancelled = norm(mean)[vertex] < 1e-6

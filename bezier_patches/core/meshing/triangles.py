@@ -27,22 +27,32 @@ def triangulated(
     """Welded triangles within a tolerance, if they can be found."""
     if (found := triangulate(surface, topology, tolerance, progress)) is None:
         return None
-    nodes, triangles, deviation, tangled = found
-    triangles = triangles.take(np.argsort(nodes.patch[triangles[0]], kind="stable"), axis=1)
-    patches, poles = nodes.patch[triangles[0]].astype(np.int32), topology.joins.poles.reshape(-1, 4)
-    corners = np.ascontiguousarray(np.where(flips[patches], triangles[::-1], triangles).T)
-    used, vertices = distinct(nodes.vertex[corners.reshape(-1)], nodes.vertex.max() + 1)
+    nodes, corners, deviation, tangled = found
+    patches, poles = nodes.patch[corners[:, 0]].astype(np.int32), topology.joins.poles.reshape(-1, 4)
+    if flips.any():
+        turned = flips[patches]
+        first, _, last = corners.T
+        first[:], last[:] = np.where(turned, last, first), np.where(turned, first, last)
+    used, vertices = distinct(nodes.vertex, nodes.vertex.max() + 1)
     node = np.empty(len(used), np.int64)
-    node[vertices] = corners.reshape(-1)
-    if tolerance.camera is None:
-        points, normals = nodes.points[:, node], nodes.normals[:, node]
-    else:
-        points, normals = points_and_normals_at(surface, nodes.patch[node], nodes.uv.T[node])
-    normals = normals * np.where(flips[nodes.patch[node]], -1, 1)
-    uvs = np.ascontiguousarray(nodes.uv.T).take(corners, axis=0)
-    centre_poles(uvs, patches, poles)
-    starts = np.arange(0, corners.size + 1, 3, dtype=np.int32)
-    cells = FaceList(flips, poles, starts, patches, vertices, uvs.reshape(-1, 2))
-    positions, normals = (np.ascontiguousarray(each.T, dtype) for each in (points, normals))
-    mesh = shaded(surface, cells, positions, normals, deviation)
+    node[vertices] = np.arange(len(vertices))
+    points, normals = nodes.points, nodes.normals
+    if tolerance.camera is not None:
+        points, normals = points_and_normals_at(surface, nodes.patch, nodes.uv.T)
+    normals = normals * np.where(flips, -1.0, 1.0)[nodes.patch]
+
+    uvs = (nodes.uv[0] + 1j * nodes.uv[1]).take(corners).view(np.float64).reshape(-1, 3, 2)
+    rows = np.unique(np.flatnonzero(nodes.on_pole.take(corners)) // 3)
+    at_poles = uvs[rows]
+    centre_poles(at_poles, patches[rows], poles)
+    uvs[rows] = at_poles
+    starts, corners = np.arange(0, corners.size + 1, 3, dtype=np.int32), corners.reshape(-1)
+    cells = FaceList(flips, poles, starts, patches, vertices.take(corners), uvs.reshape(-1, 2))
+
+    def known(chosen: Array) -> Array:
+        """The normal at a pole depends on where along it the corner has been put."""
+        return np.where(nodes.on_pole[corners[chosen]], np.nan, normals[:, corners[chosen]])
+
+    positions, shared = (np.ascontiguousarray(each.take(node, axis=1).T, dtype) for each in (points, normals))
+    mesh = shaded(surface, cells, positions, shared, deviation, known)
     return mend(mesh) if tangled else mesh

@@ -14,8 +14,8 @@ from ..geometry import derivatives, is_rational
 _PROJECTIONS = 6
 #: Up to this many control points, one matrix product for each row of samples beats `derivatives`.
 _SMALL_NET = 64
-#: So many samples on one patch are worth a call of their own, and so many stay in the processor's cache.
-_LONG_RUN, _CACHED = 700, 2048
+#: So many samples on one patch are worth a call of their own.
+_LONG_RUN = 120
 #: What single precision may lose, as a share of a net's size, and the sizes whose fourth powers it holds.
 _SINGLE_ERROR, _SINGLE_SIZES = 5e-7, (1e-4, 1e6)
 
@@ -47,23 +47,15 @@ class Charts:
         count, size, run = 3 + 6 * order, self._table.shape[3], self._run[rows]
         table, found = self._table.reshape(-1, 9, size)[:, :count], np.empty((count, *u.shape), self.dtype)
         along_u, along_v = _powers(self._degrees[0], u), _powers(self._degrees[1], v)
-        starts = np.flatnonzero(np.diff(run, prepend=-1))
+        starts = [0, *(np.flatnonzero(run[1:] != run[:-1]) + 1).tolist()]
+        products = (along_u[:, None] * along_v).reshape(size, *u.shape)
         if u.size > _LONG_RUN * len(starts):
-            _by_runs(table[run[starts]], np.append(starts, len(run)) * u.shape[1], along_u, along_v, found)
+            flat, out, width = products.reshape(size, -1), found.reshape(count, -1), u.shape[1]
+            for each, start, stop in zip(table[run[starts]], starts, [*starts[1:], len(run)], strict=True):
+                np.matmul(each, flat[:, start * width : stop * width], out=out[:, start * width : stop * width])
         else:
-            products = (along_u[:, None] * along_v).reshape(size, *u.shape)
             np.matmul(table[run], products.swapaxes(0, 1), out=found.swapaxes(0, 1))
         return found.reshape(-1, 3, *u.shape)
-
-
-def _by_runs(tables: Array, starts: Array, along_u: Array, along_v: Array, out: Array) -> None:
-    """One direction after the other, for the samples from each start to the next."""
-    along_u, along_v, out = (each.reshape(len(each), -1) for each in (along_u, along_v, out))
-    for table, start, stop in zip(tables, starts[:-1].tolist(), starts[1:].tolist(), strict=True):
-        for first in range(start, stop, _CACHED):
-            part = slice(first, min(first + _CACHED, stop))
-            rows = (table.reshape(-1, len(along_v)) @ along_v[:, part]).reshape(len(out), len(along_u), -1)
-            np.einsum("dis,is->ds", rows, along_u[:, part], out=out[:, part])
 
 
 @cache

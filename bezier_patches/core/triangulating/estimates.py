@@ -11,16 +11,8 @@ from .nodes import Nodes
 NEXT = [1, 2, 0]
 
 
-def sags(nodes: Nodes, a: Array, b: Array) -> tuple[Array, Array, Array]:
-    """Edges' vectors, their signed distance from the surface at the middle, and the part of it that is lopsided."""
-    edges = nodes.points.take(b, axis=1) - nodes.points.take(a, axis=1)
-    scale = 0.125 / np.minimum(nodes.allowed[a], nodes.allowed[b])
-    first, second = (dot(edges, nodes.normals.take(end, axis=1)) * scale for end in (a, b))
-    return edges, first - second, first + second
-
-
 def triangle_sags(nodes: Nodes, triangles: Array) -> tuple[Array, Array, Array, Array]:
-    """The same around triangles, with the corners' normals second. Each node is fetched once."""
+    """Each edge's vector, its first node's normal, its signed sag at the middle, and the part that is lopsided."""
     points, normals, allowed = (each.take(triangles, axis=-1) for each in (nodes.points, nodes.normals, nodes.allowed))
     edges = points.take(NEXT, axis=1)
     edges -= points
@@ -34,12 +26,6 @@ def peaks_of(even: Array, odd: Array) -> Array:
     even, odd = np.abs(even), np.abs(odd)
     s = odd / (even + np.sqrt(even * even + 3 * odd * odd) + 1e-30)
     return (1 - s * s) * (even + odd * s)
-
-
-def diagonal_costs(nodes: Nodes, a: Array, b: Array) -> Array:
-    """Where the surface is flat, length decides."""
-    edges, even, odd = sags(nodes, a, b)
-    return peaks_of(even, odd) + 1e-4 * norm(edges) / nodes.allowed[a]
 
 
 def errors_of(peaks: Array, even: Array) -> Array:

@@ -10,6 +10,8 @@ from .nodes import Nodes
 
 _PASSES = 3
 _GAIN = 0.98
+#: Beside a grid, triangles this good are left as they are.
+_GOOD = 0.7
 #: Each new triangle keeps this share of the pair's area in the parameter square, so neither is folded or flat.
 _LEAST_SHARE = 0.04
 
@@ -25,12 +27,17 @@ def flip(nodes: Nodes, triangles: Array, bare: Array) -> Array:
         order = np.argsort(keys, kind="stable")
         shared = np.flatnonzero(np.diff(keys[order]) == 0)
         one, other = order[shared], order[shared + 1]
-        s, t, a, b, c, d = one % count, other % count, starts[one], ends[one], apexes[one], apexes[other]
+        s, t = one % count, other % count
+        worth = (np.maximum(bad[s], bad[t]) > _GOOD) | bare[nodes.patch[starts[one]]]
+        worth &= free[s] & free[t] & (changed[s] | changed[t])
+        if not worth.any():
+            break
+        s, t, one, other = s[worth], t[worth], one[worth], other[worth]
+        a, b, c, d = starts[one], ends[one], apexes[one], apexes[other]
         left, right = _area(nodes, a, d, c), _area(nodes, b, c, d)
         able = np.minimum(left, right) > _LEAST_SHARE * (left + right)
         # An edge between two sides could be one that the patch beside has too, which only a bare patch has to risk.
         able &= (nodes.sides[c] == 0) | (nodes.sides[d] == 0) | bare[nodes.patch[c]]
-        able &= free[s] & free[t] & (changed[s] | changed[t])
         pairs, new = np.array([s, t])[:, able], np.array([[a, b], [d, c], [c, d]])[..., able]
         after = badness(nodes, new.reshape(3, -1)).reshape(2, -1)
         before = bad[pairs].max(axis=0)

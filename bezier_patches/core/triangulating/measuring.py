@@ -26,7 +26,7 @@ from .nodes import Nodes
 from .stand_ins import stand_ins
 
 #: The estimate from the normals is trusted where they turn by less than this, and an edge's lopsided part is small.
-_GENTLE, _LOPSIDED, _ESTIMATE_MARGIN = 0.08, 0.15, 1.03
+GENTLE, _LOPSIDED, ESTIMATE_MARGIN = 0.08, 0.15, 1.03
 #: However small, a triangle across which they turn by more than this is sampled inside too.
 _BENT = 0.7
 #: The share of the tolerance that rounding may take, out of the margins.
@@ -54,6 +54,14 @@ class Gauge:
         self.curved = np.flatnonzero(kept & ~self.flat)
         self.stand_ins = stand_ins(surface, self.curved, tolerance) if len(self.curved) else None
         self._number = np.cumsum(kept & ~self.flat) - 1
+        self._reach = self.stand_ins and Reach(self.stand_ins.surface, self.stand_ins.degrees)
+        self.size = surface.diagonal
+
+    def is_small(self, patches: Array, u: Array, v: Array) -> Array:
+        """Whether the normals at the corners of parts of patches, between `u` and `v` (N, 2), can tell their errors."""
+        if self._reach is None or self._tolerance.angle is not None:
+            return np.zeros(len(patches), bool)
+        return (self._reach.spans(self._number[patches], u, v) <= SMALL_SPAN) & ~self.flat[patches]
 
     def measure(self, nodes: Nodes, triangles: Array) -> tuple[Array, Array]:
         """The errors of the triangles (T,), and along their edges (3, T), in tolerances."""
@@ -72,10 +80,10 @@ class Gauge:
         return worst, peaks
 
     def _curved(self, nodes: Nodes, triangles: Array) -> tuple[Array, Array]:
-        if self.stand_ins is None:
+        if self.stand_ins is None or self._reach is None:
             return np.zeros(0), np.zeros((3, 0))
-        (surface, errors, degrees), patches = self.stand_ins, self._number[nodes.patch[triangles[0]]]
-        worst, peaks = _measure(surface, Reach(surface, degrees), patches, nodes, triangles, self._tolerance)
+        (surface, errors, _), patches = self.stand_ins, self._number[nodes.patch[triangles[0]]]
+        worst, peaks = _measure(surface, self._reach, patches, nodes, triangles, self._tolerance)
         return worst + errors[patches], peaks
 
 
@@ -84,37 +92,38 @@ def _measure(
 ) -> tuple[Array, Array]:
     """`Gauge.measure` against the patches `owners` (T,) of a surface."""
     worst, peaks = np.empty(triangles.shape[1]), np.empty(triangles.shape)
-    for part in blocks(triangles.shape[1], 2):
+    spans, doubtful = np.empty(len(worst)), np.empty(len(worst), bool)
+    for part in blocks(len(worst), 2):
         some = triangles[:, part]
-        uv, patches = nodes.uv.take(some, axis=1), owners[part]
-        bounds = np.stack([uv.min(axis=1), uv.max(axis=1)], axis=2)
-        spans = reach.spans(patches, *bounds)
-        doubtful = (spans > SMALL_SPAN) | (nodes.sides[some] > 0).any(axis=0)
-        if 2 * doubtful.sum() < len(doubtful):
-            worst[part], peaks[:, part], unsure = _estimated(nodes, some)
-            doubtful |= unsure
-        elif len(easy := np.flatnonzero(~doubtful)):
-            worst[part][easy], peaks[:, part][:, easy], doubtful[easy] = _estimated(nodes, some[:, easy])
-        chosen = np.flatnonzero(doubtful)
-        normals = nodes.normals.take(some[:, chosen], axis=1)
-        bent = (dot(normals, normals[:, NEXT]) < np.cos(_BENT)).any(axis=0)
-        lattices = np.maximum(reach.lattices(spans[chosen]), 6 * bent)
-        for alike in equal_keys(lattices):
-            lattice = int(lattices[alike[0]])
-            for where, nets in batches_of(surface).blocks(patches[chosen[alike]], _blend(lattice).shape[1]):
-                at = part.start + chosen[alike[where]]
-                worst[at], peaks[:, at] = _projected(nets, nodes, triangles[:, at], tolerance, lattice)
-        worst[part] *= reach.margins(patches, spans)
-    return worst, peaks
+        uv, sides = nodes.uv.take(some, axis=1), nodes.sides[some]
+        spans[part] = reach.spans(owners[part], *np.stack([uv.min(axis=1), uv.max(axis=1)], axis=2))
+        doubtful[part] = (spans[part] > SMALL_SPAN) | (((sides & sides[NEXT]) > 0) | nodes.on_pole[some]).any(axis=0)
+        if len(easy := np.flatnonzero(~doubtful[part])):
+            worst[part][easy], peaks[:, part][:, easy], doubtful[part][easy] = _estimated(nodes, some[:, easy])
+    chosen = np.flatnonzero(doubtful)
+    chosen = chosen[np.argsort(owners[chosen], kind="stable")]
+    normals = nodes.normals.take(triangles[:, chosen], axis=1)
+    bent = (dot(normals, normals[:, NEXT]) < np.cos(_BENT)).any(axis=0)
+    lattices = np.maximum(reach.lattices(spans[chosen]), 6 * bent)
+    for alike in equal_keys(lattices):
+        lattice, rows = int(lattices[alike[0]]), chosen[alike]
+        for where, nets in batches_of(surface).blocks(owners[rows], _blend(lattice).shape[1]):
+            at = rows[where]
+            worst[at], peaks[:, at] = _projected(nets, nodes, triangles.take(at, axis=1), tolerance, lattice)
+    return worst * reach.margins(owners, spans), peaks
 
 
 def _estimated(nodes: Nodes, triangles: Array) -> tuple[Array, Array, Array]:
     _, normals, even, odd = triangle_sags(nodes, triangles)
     peaks = peaks_of(even, odd)
-    worst = _ESTIMATE_MARGIN * errors_of(peaks, even)
-    unsure = dot(normals, normals.take(NEXT, axis=1)) < np.cos(_GENTLE)
-    unsure |= np.abs(odd) > _LOPSIDED * np.maximum(worst, 0.5)
-    return worst, peaks, unsure.any(axis=0)
+    worst = ESTIMATE_MARGIN * errors_of(peaks, even)
+    unsure = dot(normals, normals.take(NEXT, axis=1)) < np.cos(GENTLE)
+    return worst, peaks, unsure.any(axis=0) | lopsided(odd, worst)
+
+
+def lopsided(odd: Array, worst: Array) -> Array:
+    """(T,) the triangles whose edges (3, T) sag too unevenly for an estimate."""
+    return np.abs(odd).max(axis=0) > _LOPSIDED * np.maximum(worst, 0.5)
 
 
 def _projected(nets: Array, nodes: Nodes, triangles: Array, tolerance: Tolerance, lattice: int) -> tuple[Array, Array]:
@@ -124,10 +133,10 @@ def _projected(nets: Array, nodes: Nodes, triangles: Array, tolerance: Tolerance
     targets = ((corners - charts.origin).reshape(-1, 3) @ blend).reshape(3, len(nets), -1)
     allowed = tolerance.at(targets + charts.origin)
     u, v = nodes.parameters(triangles, blend)
-    gaps = project(charts, targets, u, v, allowed, CLOSE_ENOUGH).astype(np.float64)
-    distances = np.ascontiguousarray(norm(gaps).T)
+    gaps = project(charts, targets, u, v, allowed, CLOSE_ENOUGH)
+    distances = np.ascontiguousarray(norm(gaps).T, np.float64)
     on_edges = distances[:_ON_EDGES].reshape(3, len(ALONG), -1)
     peaks, (first, second, third) = line_peaks(on_edges), gaps[:, :, 1:_ON_EDGES:3].transpose(2, 0, 1)
     worst = triangle_peaks(peaks, (dot(first, second) > 0) & (dot(first, third) > 0))
-    lopsided = np.abs(on_edges[:, 0] - on_edges[:, 2]).max(axis=0)
-    return with_margin(np.maximum(worst, distances.max(axis=0)), lopsided, lattice), peaks
+    uneven = np.abs(on_edges[:, 0] - on_edges[:, 2]).max(axis=0)
+    return with_margin(np.maximum(worst, distances.max(axis=0)), uneven, lattice), peaks

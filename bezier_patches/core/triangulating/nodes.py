@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import Surface, points_and_normals_at, sides_at
+from ..geometry import sides_at
 from ..sampling import Tolerance
 
 
@@ -26,15 +26,18 @@ class Nodes(NamedTuple):
     allowed: Array  # (N,) the tolerance there
 
     @classmethod
-    def at(cls, surface: Surface, poles: Array, tolerance: Tolerance, patch: Array, vertex: Array, uv: Array) -> Nodes:
+    def of(cls, poles: Array, tolerance: Tolerance, patch: Array, vertex: Array, uv: Array, found: Array) -> Nodes:
+        """`found` (2, 3, N) has the points and normals."""
         on = sides_at(*uv)
-        at_pole = on & poles.T[:, patch]
-        points, normals = points_and_normals_at(surface, patch, uv.T)
+        rim = np.flatnonzero(on.any(axis=0))
+        on = on[:, rim]
+        at_pole = on & poles[patch[rim]].T
         along = at_pole[:2] | at_pole[2:]
         along &= ~along[::-1]  # where two poles meet, both parameters count
-        sides = np.packbits(on | along[[1, 0, 1, 0]], axis=0, bitorder="little")[0]
-        pull = np.where(along, 1e-30, 1)
-        return cls(patch, vertex, uv, sides, at_pole.max(axis=0), pull, points, normals, tolerance.at(points))
+        sides, on_pole, pull = np.zeros(len(patch), np.uint8), np.zeros(len(patch), bool), np.ones(uv.shape, np.float32)
+        sides[rim] = np.packbits(on | along[[1, 0, 1, 0]], axis=0, bitorder="little")[0]
+        on_pole[rim], pull[:, rim] = at_pole.any(axis=0), np.where(along, 1e-30, 1)
+        return cls(patch, vertex, uv, sides, on_pole, pull, found[0], found[1], tolerance.at(found[0]))
 
     def extended(self, more: Nodes) -> Nodes:
         return Nodes(*(np.concatenate(both, axis=-1) for both in zip(self, more, strict=True)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import TINY, Array, blocks, cross, dot, norm, recurs
-from ..geometry import Surface, sides_at
+from ..geometry import Surface, points_and_normals_at, sides_at
 from ..limits import check_face_count
 from ..rows import pair_keys, row_keys
 from ..sampling import FASTEST_TURN, FOLD_TURN, FOLD_WIDTH, REMEDY, Tolerance
@@ -28,7 +28,7 @@ _SHADING_ROUNDS, _LEANING = 4, np.radians(40)
 
 class Triangulation(NamedTuple):
     nodes: Nodes  # in the camera's space if there is one
-    triangles: Array  # (3, T)
+    triangles: Array  # (T, 3), patch after patch
     deviation: float
     #: Whether a patch meets itself, so that triangles may repeat
     tangled: bool
@@ -41,37 +41,71 @@ def triangulate(
     if tolerance.camera is not None:
         surface = surface.transformed(tolerance.camera.matrix)
     stretches, gauge = Stretches(topology.joins), Gauge(surface, topology.joins.kept, tolerance)
-    nodes, cells, strips, bare = stitch(surface, topology, stretches, gauge, tolerance)
-    fresh = np.concatenate([cells, flip(nodes, strips, bare)], axis=1)
     poles, tangled = topology.joins.poles.reshape(-1, 4), stretches.tangled
-    passed, errors = fresh[:, :0], np.zeros(0)
+    nodes, cells, errors, strips, bare = stitch(surface, topology, stretches, gauge, tolerance)
+    fresh = np.append(cells[:, errors > 1], flip(nodes, strips, bare), axis=1)
+    # Each round adds its triangles, and strikes out those that it replaces by an infinite error.
+    errors[errors > 1] = np.inf
+    rounds = [(cells, errors)]
     for attempt in range(_MAX_ROUNDS):
         worst, peaks = gauge.measure(nodes, fresh)
-        fails = worst > 1
-        for part in blocks(len(worst)):
-            if attempt < _SHADING_ROUNDS:
-                fails[part] |= _leaning(nodes, fresh[:, part])
-            if tolerance.angle is not None:
-                fails[part] |= _turning(nodes, fresh[:, part], tolerance.angle).any(axis=0)
-        failing = np.flatnonzero(fails)
-        passed, errors = np.concatenate([passed, fresh], axis=1), np.concatenate([errors, worst])
-        needs = _needs(nodes, fresh[:, failing], worst[failing], peaks[:, failing], tolerance, attempt)
-        # A bare patch stays bare if halving its side does about as well.
-        sides = nodes.sides[fresh[:, failing]]
-        needs += 0.5 * (needs > 0) * ((sides & sides[NEXT]) > 0) * bare[nodes.patch[fresh[0, failing]]]
-        marked = np.append(_edges(fresh[:, failing], needs.argmax(axis=0)), _repeated(nodes, passed, tangled), axis=1)
+        rounds.append((fresh, worst))
+        marked = _to_halve(nodes, fresh, worst, peaks, bare, tolerance, attempt)
+        if marked.size == 0:
+            marked = _repeated(nodes, _having(rounds, (nodes.sides > 0) | tangled[nodes.patch])[0])
         if progress:
             progress(1 - 0.5 ** (attempt + 1) * bool(marked.size))
         if marked.size == 0:
-            deviation = float(errors.max(initial=0)) * tolerance.amount
-            return Triangulation(nodes, passed, deviation, bool(tangled.any()))
-        check_face_count(passed.shape[1] + marked.size, REMEDY)
-        touched, middles, patch, vertex, uv = _middles(nodes, passed, marked)
+            return _gathered(nodes, rounds, tolerance, bool(tangled.any()))
+        check_face_count(sum(int(np.isfinite(each).sum()) for _, each in rounds) + marked.size, REMEDY)
+        ends = np.zeros(nodes.vertex.max() + 1, bool)
+        ends[nodes.vertex[marked]] = True
+        near, places = _having(rounds, ends[nodes.vertex])
+        touched, middles, patch, vertex, uv = _middles(nodes, near, marked, ends)
+        for k, (_, each) in enumerate(rounds):
+            each[places[1, touched[places[0, touched] == k]]] = np.inf
         _align(surface, stretches, patch, vertex, uv)
-        nodes = nodes.extended(Nodes.at(surface, poles, tolerance, patch, vertex, uv))
-        fresh = flip(nodes, _halved(nodes, passed[:, touched], middles), bare)
-        passed, errors = np.delete(passed, touched, axis=1), np.delete(errors, touched)
+        nodes = nodes.extended(
+            Nodes.of(poles, tolerance, patch, vertex, uv, points_and_normals_at(surface, patch, uv.T))
+        )
+        fresh = flip(nodes, _halved(nodes, near[:, touched], middles), bare)
     return None
+
+
+def _having(rounds: list[tuple[Array, Array]], chosen: Array) -> tuple[Array, Array]:
+    """The triangles (3, K) with an edge between `chosen` (N,) nodes, and the round and place (2, K) of each."""
+    found, places = [], []
+    for k, (triangles, errors) in enumerate(rounds):
+        a, b, c = chosen.take(triangles)
+        columns = np.flatnonzero((a & (b | c)) | (b & c))
+        columns = columns[errors[columns] < np.inf]
+        found.append(triangles[:, columns])
+        places.append([np.full(len(columns), k), columns])
+    return np.concatenate(found, axis=1), np.concatenate(places, axis=1)
+
+
+def _gathered(nodes: Nodes, rounds: list[tuple[Array, Array]], tolerance: Tolerance, tangled: bool) -> Triangulation:
+    errors = np.concatenate([each for _, each in rounds])
+    triangles, kept = np.concatenate([each for each, _ in rounds], axis=1), np.flatnonzero(errors < np.inf)
+    order = kept[np.argsort(nodes.patch[triangles[0, kept]], kind="stable")]
+    return Triangulation(nodes, triangles.T[order], float(errors[kept].max(initial=0)) * tolerance.amount, tangled)
+
+
+def _to_halve(
+    nodes: Nodes, triangles: Array, worst: Array, peaks: Array, bare: Array, tolerance: Tolerance, attempt: int
+) -> Array:
+    """(2, K) an edge of each triangle that fails, given its errors."""
+    fails = worst > 1
+    for part in blocks(len(worst)):
+        if attempt < _SHADING_ROUNDS:
+            fails[part] |= _leaning(nodes, triangles[:, part])
+        if tolerance.angle is not None:
+            fails[part] |= _turning(nodes, triangles[:, part], tolerance.angle).any(axis=0)
+    failing = triangles[:, fails]
+    needs, sides = _needs(nodes, failing, worst[fails], peaks[:, fails], tolerance, attempt), nodes.sides[failing]
+    # A bare patch stays bare if halving its side does about as well.
+    needs += 0.5 * (needs > 0) * ((sides & sides[NEXT]) > 0) * bare[nodes.patch[failing[0]]]
+    return _edges(failing, needs.argmax(axis=0))
 
 
 def _leaning(nodes: Nodes, triangles: Array) -> Array:
@@ -115,11 +149,9 @@ def _edges(triangles: Array, which: Array) -> Array:
     return np.array([triangles[which, columns], triangles[(which + 1) % 3, columns]])
 
 
-def _repeated(nodes: Nodes, triangles: Array, tangled: Array) -> Array:
+def _repeated(nodes: Nodes, triangles: Array) -> Array:
     """(2, K) the edges across a patch whose vertices have another edge between them, which would make them one."""
-    suspect = ((nodes.sides > 0) | tangled[nodes.patch])[triangles]
-    place, column = np.divmod(np.flatnonzero(suspect & suspect[NEXT]), triangles.shape[1])
-    pairs = _edges(triangles[:, column], place)
+    pairs = np.array([triangles.reshape(-1), triangles[NEXT].reshape(-1)])
     across = (nodes.sides[pairs[0]] & nodes.sides[pairs[1]]) == 0
     # Each edge across a patch is there in both directions.
     once = ~across | np.less(*nodes.names(pairs))
@@ -139,15 +171,13 @@ def _align(surface: Surface, stretches: Stretches, patch: Array, vertex: Array, 
     uv[side[later] % 2, rows[later]] = t
 
 
-def _middles(nodes: Nodes, triangles: Array, marked: Array) -> tuple[Array, Array, Array, Array, Array]:
-    """New nodes on the `marked` edges (2, M), for every triangle that has such an edge.
+def _middles(nodes: Nodes, triangles: Array, marked: Array, ends: Array) -> tuple[Array, Array, Array, Array, Array]:
+    """New nodes on the `marked` edges (2, M), whose vertices are the `ends`, for every triangle that has such an edge.
 
     Gives those triangles, the new node on each of their edges or -1 (3, K), and the nodes' patches, vertices and uv.
     """
     columns = np.arange(marked.shape[1])
-    ends = np.zeros(nodes.vertex.max() + 1, bool)
-    ends[nodes.vertex[marked]] = True
-    at_end = ends[nodes.vertex][triangles]
+    at_end = ends[nodes.vertex[triangles]]
     # The same as `np.nonzero`, which is slower in two dimensions.
     place, near = np.divmod(np.flatnonzero(at_end & at_end[NEXT]), triangles.shape[1])
     pairs = np.concatenate([marked, [triangles[place, near], triangles[(place + 1) % 3, near]]], axis=1)

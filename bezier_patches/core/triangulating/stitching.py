@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, blocks, offsets, ragged
+from ..arrays import Array, offsets, ragged
 from ..geometry import Surface, side_parameters
 from ..limits import check_face_count
 from ..sampling import REMEDY, Tolerance, own_densities, parameters_for
 from ..topology import Topology
-from .estimates import diagonal_costs
 from .flats import developable
+from .grids import evaluate, split_cells
 from .measuring import Gauge
 from .nodes import Nodes
 from .outlines import sample_outlines
@@ -26,6 +26,7 @@ _BINS = 8
 class Stitched(NamedTuple):
     nodes: Nodes
     cells: Array  # (3, T) the triangles of the grids
+    errors: Array  # (T,) theirs, in tolerances, or infinite where they have still to be measured
     strips: Array  # (3, T) the others
     bare: Array  # (P,) the patches without a grid
 
@@ -51,20 +52,22 @@ def stitch(surface: Surface, topology: Topology, stretches: Stretches, gauge: Ga
 
     side = ragged(segments + (segments > 0))[0]
     t[joins.poles[side] & bare[side // 4]] = 0.5  # one node serves the whole pole
-    patch, place = ragged(inner.prod(axis=1))
-    i, j = np.divmod(place, inner[patch, 1])
-    uv = [
-        side_parameters(side % 4, t),
-        (parameters[first_parameter[patch, 0] + i], parameters[first_parameter[patch, 1] + j]),
-    ]
-    vertices = np.concatenate([rim_vertices, rim_vertices.max() + 1 + np.arange(len(patch))])
-    nodes = Nodes.at(surface, poles, tolerance, np.append(side // 4, patch), vertices, np.concatenate(uv, axis=1))
+    # The grids are built row by row, since they may have millions of nodes.
+    owner, i = ragged(inner[:, 0])
+    widths, firsts = inner[owner, 1], offsets(inner[owner, 1])
+    u = parameters[first_parameter[owner, 0] + i].repeat(widths)
+    v = parameters[np.arange(firsts[-1]) + (first_parameter[owner, 1] - firsts[:-1]).repeat(widths)]
+    uv = np.concatenate([side_parameters(side % 4, t), (u, v)], axis=1)
+    patch = np.append(side // 4, owner.repeat(widths))
+    vertices = np.append(rim_vertices, rim_vertices.max() + 1 + np.arange(len(u)))
+    nodes = Nodes.of(poles, tolerance, patch, vertices, uv, evaluate(surface, patch, uv, inner))
 
-    low = np.flatnonzero((i < inner[patch, 0] - 1) & (j < inner[patch, 1] - 1))
-    cells = _split_cells(nodes, len(side) + low, inner[patch[low], 1])
+    is_low = (i < inner[owner, 0] - 1).repeat(widths)
+    is_low[firsts[1:] - 1] = False
+    cells, errors = split_cells(nodes, gauge, len(side) + np.flatnonzero(is_low), widths.repeat(widths)[is_low])
     strips = np.concatenate([_strips(nodes, segments, inner), fill(nodes, *_rings(segments, poles, bare))], axis=1)
     vertices = nodes.vertex[strips]
-    return Stitched(nodes, cells, strips[:, (vertices != vertices[[1, 2, 0]]).all(axis=0)], bare)
+    return Stitched(nodes, cells, errors, strips[:, (vertices != vertices[[1, 2, 0]]).all(axis=0)], bare)
 
 
 def _densities(gauge: Gauge, least: Array, tolerance: Tolerance) -> Array:
@@ -95,15 +98,6 @@ def _rings(segments: Array, poles: Array, bare: Array) -> tuple[Array, Array]:
     # If the last side is a pole, the ring must start there.
     ring, place = ragged(sizes)
     return rings[offsets(sizes)[ring] + (place - poles[ring, 3]) % sizes[ring]], sizes
-
-
-def _split_cells(nodes: Nodes, a: Array, columns: Array) -> Array:
-    """Two triangles for each cell whose lowest node is a, by the better diagonal."""
-    b, c, d = a + columns, a + columns + 1, a + 1
-    rising = np.empty(len(a), bool)
-    for part in blocks(len(a)):
-        rising[part] = diagonal_costs(nodes, a[part], c[part]) <= diagonal_costs(nodes, b[part], d[part])
-    return np.array([[a, np.where(rising, a, b)], [b, c], [np.where(rising, c, d), d]]).swapaxes(1, 2).reshape(3, -1)
 
 
 def _strips(nodes: Nodes, segments: Array, inner: Array) -> Array:
