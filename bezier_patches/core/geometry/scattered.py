@@ -34,7 +34,7 @@ def points_and_normals_at(surface: Surface, patches: Array, uv: Array) -> Array:
 def in_rows(surface: Surface, patches: Array) -> Iterator[tuple[Array, Array]]:
     """Places in `patches` in rows (B, K) of one patch each, the last repeated so that rows batch, and their nets."""
     order, counts = np.argsort(patches, kind="stable"), np.bincount(patches, minlength=len(surface))
-    size = int(np.clip(len(patches) // max(np.count_nonzero(counts), 1), *_ROWS))
+    size = int(np.clip(len(patches) // max(int(np.count_nonzero(counts)), 1), *_ROWS))
     row_patch, row = ragged(-(-counts // size))
     places = np.minimum(row[:, None] * size + np.arange(size), counts[row_patch, None] - 1)
     rows = order[offsets(counts)[row_patch, None] + places]
