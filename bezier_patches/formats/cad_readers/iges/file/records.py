@@ -16,8 +16,8 @@ from ....errors import Refusal, expected, quoted
 from ....text import Text
 
 _LETTERS = b"SGDPT"
-#: An editor may have stripped the blanks from the start of the file, or made a character up to four bytes long.
-_FIRST = re.compile(rb"\s*(?:[^\r\n]{64,288}?)?([SGC])(?:[ 0]{6}1|1 *[\r\n])")
+#: A title may come before it. An editor may have stripped its blanks, or made a character up to four bytes long.
+_FIRST = re.compile(rb"(?<![^\r\n])(?:(?:[^\r\n]{64,288}?)?([SGC])[ \t0]{6}1|[^\r\n]{72}S1[ \t]*[\r\n])")
 _NUMBERED = re.compile(rb"[SGDPT][ 0-9]{6}[0-9]")
 _LOOSELY_NUMBERED = re.compile(rb"([SGDPT]) *([0-9]{0,7})\Z")
 _STRING = re.compile(rb" *([0-9]{1,9})H")
@@ -35,17 +35,18 @@ class Delimiters(NamedTuple):
 
 
 def claims(text: Text) -> bool:
-    return bool(_FIRST.match(text.head.removeprefix(codecs.BOM_UTF8)))
+    return bool(_FIRST.search(text.head.removeprefix(codecs.BOM_UTF8)))
 
 
 def sections(data: bytes) -> tuple[Section, Section, Section]:
     """The global, directory and parameter sections."""
-    data = data.removeprefix(codecs.BOM_UTF8)
-    if (first := _FIRST.match(data[:4096])) and first[1] == b"C":
+    data = data.removeprefix(codecs.BOM_UTF8).replace(b"\t", b" ")
+    first = _FIRST.search(data[:4096])
+    if first and first[1] == b"C":
         raise expected(1, "IGES in records of 80 columns", "its compressed form")
     found: dict[int, Section] = {}
     line = 1
-    for letter, group in groupby(_records(data), key=lambda each: each[1][-8]):
+    for letter, group in groupby(_records(data, first.start() if first else 0), key=lambda each: each[1][-8]):
         lines, records = zip(*group, strict=True)
         if any(later in found for later in _LETTERS[_LETTERS.index(letter) :]):
             raise expected(lines[0], "the sections S, G, D, P and T in that order", f"{chr(letter)} out of its place")
@@ -63,13 +64,15 @@ def _cut_short(line: int) -> Refusal:
     return expected(line, "the terminate record of IGES", "the end of the file: it is cut short")
 
 
-def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+def _records(data: bytes, start: int) -> Iterator[tuple[int, bytes]]:
     """Each has its line, and ends in its letter and seven columns. What follows the terminate record is ignored."""
     lines = data.rstrip().splitlines()
-    for line, text in enumerate(lines, 1):
+    skipped = len(data[:start].splitlines())
+    for line, text in enumerate(lines[skipped:], skipped + 1):
         for record in (text,) if len(text) < 160 else _run_together(text):
             if len(record) != 80 or record[72] not in _LETTERS or not record.isascii():
-                if not (record := record.rstrip()):
+                remarked = record[80:81] == b" " and record[:80].isascii() and _NUMBERED.match(record, 72)
+                if not (record := record[:80] if remarked else record.rstrip()):
                     continue
                 if not (tail := _LOOSELY_NUMBERED.search(record[-16:])):
                     if line == len(lines) and text.rstrip().endswith(record):
