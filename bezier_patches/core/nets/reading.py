@@ -122,6 +122,7 @@ def _fill_triangles(net: ControlNet, cells: NetFaces, cell: Array, numbers: Arra
 def _fill_faceless(net: ControlNet, patch: int) -> bool:
     """The same for points on no face, which only a pole or an elevated side has. Returns whether all have a vertex."""
     grid = net.grid(patch)
+    hidden = [grid[index] for index in INDEX if (net.indices[grid[index]] < 0).all()]
     for side in (0, 1, 2, 3) * 2:
         row = grid[INDEX[side]]
         known = np.flatnonzero(net.indices[row] >= 0)
@@ -132,4 +133,8 @@ def _fill_faceless(net: ControlNet, patch: int) -> bool:
             raising = elevate(np.eye(len(np.flatnonzero(np.diff(net.indices[row]))) + 1), len(row) - 1)
             implied = raising @ np.linalg.lstsq(raising[weighed], net.weights[row[weighed]], rcond=None)[0]
             net.weights[row] = np.where(net.weights[row], net.weights[row], implied)
+    # A pole may have no point on a face, and is then where the elevated side beside it ends.
+    for row in hidden:
+        if (net.indices[row] < 0).any():
+            net.indices[row] = net.indices[row].max()
     return bool((net.indices[grid] >= 0).all())

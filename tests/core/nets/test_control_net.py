@@ -190,3 +190,11 @@ def test_likely_junctions_are_kept_only_while_their_sides_stay(point, open_edges
     after = moved(rest, positions)
     assert (topology_of(after, likely=topology_of(rest)).joins is topology_of(rest).joins) == (point[0] < 3)
     assert (np.bincount(bp.tessellate(after, 2).corner_edges) == 1).sum() == open_edges
+
+
+def test_a_pole_at_the_end_of_an_elevated_side_is_read_back():
+    straight = np.linspace((0, 0, 0), (3, 0, 0), 4)
+    wedge = np.stack([[(0, -1, 0), (1, -2, 0), (2, -1, 0), (3, 0, 0)], straight], axis=1)
+    net = net_of(bp.Surface([wedge, nets.grid(1, 1) * (3, 1, 1)]), 1e-5)
+    assert net.elevated[0].tolist() == [False, False, True, False]
+    assert_allclose(read_net(net.points, net_faces(net)).net.surface()[0].points, wedge, atol=1e-14)

@@ -7,7 +7,7 @@ import pytest
 
 import bezier_patches as bp
 from bezier_patches.core.geometry import joined, labelled
-from bezier_patches.core.nets import net_of
+from bezier_patches.core.nets import net_of, shared_bodies
 from bezier_patches.core.topology import topology_of
 from tests import junctions
 from tests.solids import block, body, hollow, inverted, moved
@@ -83,3 +83,8 @@ def test_bodies_are_kept():
     assert (pair + moved(pair, (0, 1, 0))).bodies.tolist() == numbers + [2] * 6 + [3] * 6
     assert (block() + pair).bodies.tolist() == [-1] * 6 + numbers
     assert (block() + pair)[:6].bodies is None
+
+
+def test_bodies_that_share_a_vertex_of_the_net_are_one():
+    sheets = block()[:1] + block((0, 1, 0))[:1] + block((0, 2, 0))[:1] + block((5, 0, 0))[:2]
+    assert shared_bodies(net_of(sheets, 1e-5), np.array([3, -1, 1, 2, -1])).tolist() == [1, 1, 1, 2, -1]
