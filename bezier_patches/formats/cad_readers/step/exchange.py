@@ -101,7 +101,7 @@ class Entity:
 
     def as_real(self, value: Value) -> float:
         try:
-            if isinstance(value, str) and isfinite(number := float(value)):
+            if isinstance(value, str) and isfinite(number := float(value.replace("D", "E"))):
                 return number
         except ValueError:
             pass

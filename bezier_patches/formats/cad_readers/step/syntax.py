@@ -15,7 +15,9 @@ Value: TypeAlias = "str | list[Value]"
 
 _START = re.compile(rb"ISO-10303-21;|HEADER;FILE_")
 _END = "END-ISO-10303-21"
-_COMMENT = rb"/\*.*?(?:\*/|\Z)"
+#: The first statement at the start of a line, where a title or the fence of a pasted block may stand before it
+_LATER_START = re.compile(rb"^[ \t]*ISO-10303-21[ \t]*;", re.MULTILINE | re.IGNORECASE)
+_COMMENT = rb"/\*.*?(?:\*/|\Z)|//[^\n]*"
 #: A quote is doubled inside a string, except as the letter that \S\ shifts.
 _STRING_OR_COMMENT = re.compile(rb"'[^']*(?:(?:''|(?<=\\S\\)'(?!\s*[,)]))[^']*)*(?:'|\Z)|" + _COMMENT, re.DOTALL)
 _RUN = re.compile(r"([^()]*)([()]?)")
@@ -37,8 +39,16 @@ class Statements(NamedTuple):
 
 
 def claims(text: Text) -> bool:
-    head = re.sub(_COMMENT, b"", text.raw[:_HEAD], flags=re.DOTALL)
-    return bool(_START.match(head.translate(_UPPER, _SPACES)))
+    return _start(text.raw) is not None
+
+
+def _start(raw: bytes) -> int | None:
+    """Where the statements start, if they do."""
+    later = _LATER_START.search(raw, 0, _HEAD)
+    for at in (0, later.start()) if later else (0,):
+        if _START.match(re.sub(_COMMENT, b"", raw[at:_HEAD], flags=re.DOTALL).translate(_UPPER, _SPACES)):
+            return at
+    return None
 
 
 def statements(raw: bytes) -> Statements:
@@ -54,7 +64,9 @@ def statements(raw: bytes) -> Statements:
         strings.append(found[1:-1])
         return b"'%d%b" % (len(strings) - 1, breaks)
 
-    data = _STRING_OR_COMMENT.sub(lifted, raw)
+    if (start := _start(raw)) is None:
+        raise expected(1, "ISO-10303-21; at the start of a STEP file", "other text")
+    data = b"\n" * raw.count(b"\n", 0, start) + _STRING_OR_COMMENT.sub(lifted, raw[start:])
     compact = re.sub("#0+(?=[0-9])", "#", data.translate(_UPPER, _SPACES).decode("latin-1"))
     # A file that lacks only its last statement has lost nothing.
     if f";{_END}" not in compact and not (compact.rstrip(";").endswith(";ENDSEC") and ";#" in compact):
