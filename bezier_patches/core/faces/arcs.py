@@ -1,7 +1,9 @@
 """Curves in space, and their parts as they lie in a face's parameters.
 
 Every side of a patch is an exact part of one curve, and the patch across it uses the same curve. That is what closes
-a body, however far its faces are apart. Points in a plane are complex numbers in plain lists, as arcs come one at a time.
+a body, however far its faces are apart.
+
+Arcs come one at a time, so their points are complex numbers in plain lists.
 """
 
 from __future__ import annotations
@@ -98,6 +100,7 @@ class Arc:
     path: list[complex]
     #: How far the curve is from the face
     gap: float = 0.0
+    _tangents: tuple[complex, complex] | None = None
 
     def reversed(self) -> Arc:
         return Arc(self.curve, self.t1, self.t0, self.end, self.start, self.path[::-1], self.gap)
@@ -109,11 +112,11 @@ class Arc:
         path = self.path
         return path[0] + share * (path[1] - path[0]) if len(path) == 2 else complex(interpolation(share) @ path)
 
-    def leaving(self) -> complex:
-        return _direction(self.path)
-
-    def arriving(self) -> complex:
-        return -_direction(self.path[::-1])
+    def tangents(self) -> tuple[complex, complex]:
+        """Its directions at its start and end."""
+        if self._tangents is None:
+            self._tangents = _direction(self.path), -_direction(self.path[::-1])
+        return self._tangents
 
     def split(self, t: float, vertex: Vertex) -> tuple[Arc, Arc]:
         share, path = (t - self.t0) / (self.t1 - self.t0), self.path
@@ -131,6 +134,15 @@ class Arc:
 def cut_between(start: Vertex, end: Vertex, path: list[complex]) -> Arc:
     """The whole of a new curve."""
     return Arc(Curve(start, end, path=path), 0.0, 1.0, start, end, path, max(start.gap, end.gap))
+
+
+def pulled(points: Array, start: Vertex, end: Vertex) -> Array:
+    """A homogeneous segment that ends at two vertices. It is sheared, so it stays as smooth as it was."""
+    ends = points[:: len(points) - 1]
+    first, last = np.array([start.point, end.point]) - ends[:, :-1] / ends[:, -1:]
+    moved = points.copy()
+    moved[:, :-1] += points[:, -1:] * (first + np.arange(len(points))[:, None] / (len(points) - 1) * (last - first))
+    return moved
 
 
 def interpolation(shares: Array | float) -> Array:

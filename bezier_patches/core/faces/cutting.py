@@ -12,24 +12,38 @@ from ..geometry import cartesian
 from ..splines import Cone, Plane, Torus
 from ..trimming import Piecewise, closed_chain, domain, points_at, speeds, weighted
 from .arcs import Arc, Span, Unfit, Vertex, cut_between
-from .charts import Chart, parameter_chart, plane_chart, spline_chart
-from .chords import Rules
-from .edges import Edges, Piece, chain_of
-from .grid import cells_of
-from .levels import Levels
+from .boundary import (
+    SHORT,
+    Chart,
+    Edges,
+    Piece,
+    Tracer,
+    cells_of,
+    chain_of,
+    cone_chart,
+    gentle,
+    levels_of,
+    oriented,
+    parameter_chart,
+    plane_chart,
+    samples_of,
+    simplified,
+    spline_chart,
+    torus_chart,
+    without_hairlines,
+)
 from .model import Face
-from .orienting import oriented
-from .quadrics import cone_chart, torus_chart
 from .rectangles import is_whole, rectangle
 from .regions import regions_of, rings_of
-from .simplifying import gentle, simplified
-from .tiling import Tile, tiles_of
-from .tracing import Tracer, samples_of
+from .tiles import Rules, Tile, tiles_of
 
-#: The bands about the levels, as shares of a span. A face that has finer detail than one is tried with the next.
-_BANDS = (0.02, 1e-3, 1e-5)
-#: A patch that overhangs its span follows that span's parameters, which moves a trim a little. So these are narrower.
-_TRIM_BANDS = (3e-3, 1e-4, 1e-6)
+#: The band about a level, as a share of a span. A patch that overhangs its span follows that span's parameters, which
+#: moves a trim a little, so those have less.
+_BAND, _TRIM_BAND = 0.02, 3e-3
+#: A vertex within this many tolerances of a level is on it, as a cut there would leave a stub.
+_NEAR = 15
+#: A face that has finer detail than its bands is tried again with these shares of them.
+_FINER = (1, 0.05, 5e-4)
 #: The narrowest angle that a chord makes to reach a vertex, on a plane and elsewhere
 _NARROWEST = {True: 0.2, False: 0.5}
 #: A face's edges are within this share of its size from its support.
@@ -43,13 +57,15 @@ class Cutting(NamedTuple):
     tiles: list[tuple[Span, Tile]]
 
 
-def cut(face: Face, edges: Edges, tolerance: float) -> Cutting:
-    """Raises Unfit for a face that makes no sense."""
+def cut(face: Face, edges: Edges, tolerance: float, exactness: float) -> Cutting:
+    """A rectangle is within the distance `exactness` of its edges. Raises Unfit for a face that makes no sense."""
+    if isinstance(face.support, Piecewise) and face.loops:
+        face = face._replace(support=without_hairlines(face.support, SHORT * tolerance))
     support = face.support
     if (
         isinstance(support, Piecewise)
         and not face.trims
-        and (not face.loops or is_whole(support, face.loops, tolerance))
+        and (not face.loops or is_whole(support, face.loops, exactness))
     ):
         return Cutting(list(support.nets), [])
     chart, pieces, samples = _charted(face, edges, tolerance)
@@ -58,13 +74,16 @@ def cut(face: Face, edges: Edges, tolerance: float) -> Cutting:
         raise Unfit(f"its edges lie up to {tracer.gap:.3g} from its surface")
     fault = Unfit("it has no area")
     for trusted in (True, False) if face.directed and not face.trims else (False,):
-        for band in _TRIM_BANDS if face.trims else _BANDS:
-            levels = [Levels(chart.surface[1 + k], chart.closed[k], band, tracer.extents[k]) for k in (0, 1)]
+        for finer in _FINER:
+            levels = levels_of(
+                chart, finer * (_TRIM_BAND if face.trims else _BAND), tracer.extents, finer * _NEAR * tolerance
+            )
+            traced = tracer.arcs(levels)
             try:
-                arcs = oriented(tracer.arcs(levels), chart, tracer.at_poles, trusted)
+                arcs = oriented(traced, chart, tracer.at_poles, trusted)
                 if face.trims:
                     arcs = _in_space(arcs, chart)
-                return _cut_cells(chart, cells_of(arcs, levels, chart.poles, tracer.at_poles), tolerance)
+                return _cut_cells(chart, cells_of(arcs, levels, chart.poles, tracer.at_poles), exactness)
             except Unfit as error:
                 fault = error
     raise fault
@@ -107,14 +126,14 @@ def _in_space(arcs: list[Arc], chart: Chart) -> list[Arc]:
     return [cut_between(vertices[arc.start], vertices[arc.end], arc.path) for arc in arcs]
 
 
-def _cut_cells(chart: Chart, cells: dict[int, list[Arc]], tolerance: float) -> Cutting:
+def _cut_cells(chart: Chart, cells: dict[int, list[Arc]], exactness: float) -> Cutting:
     cutting = Cutting([], [])
     for span, arcs, rules in _scaled(chart, cells):
         for region in regions_of(rings_of(arcs)):
             if (
                 len(region) == 1
                 and not span.flat
-                and (net := rectangle(span.net, span.scale, region[0], tolerance)) is not None
+                and (net := rectangle(span.net, span.scale, region[0], exactness)) is not None
             ):
                 cutting.nets.append(net)
             else:

@@ -8,20 +8,23 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import cartesian
+from ..geometry import Surface, cartesian, moments
+from ..limits import MAX_COORDINATE
 from ..splines import Torus
 from ..trimming import Piecewise, domain, points_at
 from .arcs import Unfit
-from .cuts import draw
+from .boundary import Edges
 from .cutting import Cutting, cut
-from .edges import Edges
-from .fitting import fit
 from .model import Face
+from .tiles import draw, fit
 
 #: How far a patch may be from its face, as a share of the body's diagonal
 TOLERANCE = 1e-6
 #: The tiles that are fitted together
 _BATCH = 2000
+#: A patch under this many tolerances wide is narrow.
+_NARROW = 100
+_SHAPELESS = "its numbers give no shape"
 
 
 class Patches(NamedTuple):
@@ -35,29 +38,51 @@ def patches_of(faces: Sequence[Face], progress: Callable[[float], None] | None =
     """The faces are those of one body. Without `trim`, those on splines are kept whole."""
     if not trim:
         faces = [Face(f.support, forward=f.forward) if isinstance(f.support, Piecewise) else f for f in faces]
-    made: dict[int, list[Array]] = {}
-    failures: dict[int, str] = {}
     with np.errstate(all="ignore"):
         tolerance = TOLERANCE * _diagonal(faces)
-        edges, batch, tiles = Edges(faces, tolerance), {}, 0
-        for k, face in enumerate(faces):
-            try:
-                batch[k] = cut(face, edges, tolerance)
-                tiles += len(batch[k].tiles)
-            except Unfit as error:
-                failures[k] = str(error)
-            if tiles >= _BATCH or k == len(faces) - 1:
-                made.update(_finished(batch, tolerance))
-                batch, tiles = {}, 0
-            if progress:
-                progress((k + 1) / len(faces))
-        for k in [k for k, nets in made.items() if not all(map(_is_sound, nets))]:
-            failures[k] = "its patches have no finite shape"
-            del made[k]
+        edges = Edges(faces, tolerance)
+        made, failures = _converted(dict(enumerate(faces)), edges, tolerance, tolerance, progress)
+        # A narrow patch welds only across a share of its own width, so those around it must meet it more exactly.
+        if again := _beside_narrow(faces, made, tolerance):
+            made.update(_converted(again, edges, tolerance, tolerance / 1000, None)[0])
     nets = [_plain(net if faces[k].forward else net.swapaxes(0, 1)) for k, own in made.items() for net in own]
-    return Patches(
-        nets, np.repeat(np.array(list(made), int), [len(own) for own in made.values()]), dict(sorted(failures.items()))
-    )
+    return Patches(nets, _owners(made), dict(sorted(failures.items())))
+
+
+def _converted(
+    faces: dict[int, Face], edges: Edges, tolerance: float, exactness: float, progress: Callable[[float], None] | None
+) -> tuple[dict[int, list[Array]], dict[int, str]]:
+    """The nets of the faces, which point as their supports do, and why the others have none."""
+    made, failures, batch, tiles = {}, {}, {}, 0
+    for done, (k, face) in enumerate(faces.items(), 1):
+        try:
+            batch[k] = cut(face, edges, tolerance, exactness)
+            tiles += len(batch[k].tiles)
+        except Unfit as error:
+            failures[k] = str(error)
+        except (ArithmeticError, ValueError):
+            failures[k] = _SHAPELESS
+        if tiles >= _BATCH or done == len(faces):
+            made.update(_finished(batch, tolerance))
+            batch, tiles = {}, 0
+        if progress:
+            progress(done / len(faces))
+    failures.update({k: _SHAPELESS for k, nets in made.items() if not all(map(_is_sound, nets))})
+    return {k: nets for k, nets in made.items() if k not in failures}, failures
+
+
+def _owners(made: dict[int, list[Array]]) -> Array:
+    return np.repeat(np.array(list(made), int), [len(nets) for nets in made.values()])
+
+
+def _beside_narrow(faces: Sequence[Face], made: dict[int, list[Array]], tolerance: float) -> dict[int, Face]:
+    """The faces that have a narrow patch, and those that share an edge with them."""
+    if len(made) < 2 or not any(face.loops for face in faces):
+        return {}
+    sizes = moments(Surface([net for nets in made.values() for net in nets]))
+    narrow = set(_owners(made)[sizes.area < _NARROW * tolerance * np.sqrt(sizes.stretch)].tolist())
+    edges = {use.edge for k in narrow for loop in faces[k].loops for use in loop}
+    return {k: faces[k] for k in made if any(use.edge in edges for loop in faces[k].loops for use in loop)}
 
 
 def _finished(batch: dict[int, Cutting], tolerance: float) -> dict[int, list[Array]]:
@@ -91,7 +116,7 @@ def _diagonal(faces: Sequence[Face]) -> float:
 
 
 def _is_sound(net: Array) -> bool:
-    return bool(np.isfinite(net).all()) and (net.shape[2] == 3 or net[..., 3].min() > 0)
+    return bool(np.abs(net).max() <= MAX_COORDINATE) and (net.shape[2] == 3 or net[..., 3].min() > 0)
 
 
 def _plain(net: Array) -> Array:

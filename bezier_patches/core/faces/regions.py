@@ -68,7 +68,7 @@ def contains(ring: Ring, point: complex) -> bool:
 
 def corner(before: Arc, after: Arc) -> float:
     """The angle on the face's side where one arc follows another, from 0 to 2π."""
-    angle = phase(-before.arriving() * after.leaving().conjugate())
+    angle = phase(-before.tangents()[1] * after.tangents()[0].conjugate())
     if abs(angle) > _CUSP or len(before.path) == len(after.path) == 2:
         return angle % tau
     # The arcs part further on, which shows at one distance along both.

@@ -5,6 +5,7 @@ span. Cells are cut until their arcs all run one way, and are then swept into tr
 A patch is fitted to each trapezium that is inside. Its map gives the surface's (u, v) at the patch's own.
 """
 
+from .cusps import is_shut, opened
 from .fitting import fitter, nodes
 from .loops import Loop, closed_chain, outline, weighted
 from .piecewise import Piecewise, domain, points_at, speeds
@@ -21,7 +22,9 @@ __all__ = [
     "compose",
     "domain",
     "fitter",
+    "is_shut",
     "nodes",
+    "opened",
     "outline",
     "points_at",
     "project",

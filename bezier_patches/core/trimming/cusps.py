@@ -22,21 +22,32 @@ def with_true_tips(surface: Piecewise, net: Array, chart: Array, span: int, open
     for tip, way in ((0, 1), (-1, -1)):
         if len(net) < 3 or (chart[tip] != chart[tip, 0]).any():
             continue
-        point = plain(net[tip, 0])
-        weights = net[tip + way, :, 3:] if is_rational(net) else np.ones((net.shape[1], 1))
-        legs = net[tip + way, :, :3] - point * weights
-        first, last = legs[0], legs[-1]
-        if first @ last <= (1 - _SHUT**2 / 2) * np.sqrt((first @ first) * (last @ last)):
-            continue
-        if (normal := _normal(surface, span, divided(chart[tip, 0]))) is None:
-            continue
-        across = np.cross(normal, first + last)
-        across *= way / np.linalg.norm(across)
-        forward, sideways = np.cross(across, normal), legs @ across
-        if sideways[-1] - sideways[0] < opening * weights.mean() or np.diff(sideways).min() <= 0:
-            sideways = np.linspace(-0.5, 0.5, len(legs)) * max(sideways[-1] - sideways[0], opening * weights.mean())
-        net = net.copy()
-        net[tip + way, :, :3] = point * weights + np.outer(legs @ forward, forward) + np.outer(sideways, across)
+        if is_shut(net, tip, way) and (normal := _normal(surface, span, divided(chart[tip, 0]))) is not None:
+            net = opened(net, tip, way, normal, opening)
+    return net
+
+
+def is_shut(net: Array, tip: int, way: int) -> bool:
+    """Whether the pole in the row `tip` of a net is a cusp. The next row is the given `way` from it."""
+    first, last = plain(net[tip + way, [0, -1]]) - plain(net[tip, 0])
+    return bool(first @ last > (1 - _SHUT**2 / 2) * np.sqrt((first @ first) * (last @ last)))
+
+
+def opened(net: Array, tip: int, way: int, normal: Array, opening: float) -> Array:
+    """The net with that fan square to a unit normal, and at least `opening` wide at the ends of its longest legs."""
+    point = plain(net[tip, 0])
+    legs = plain(net[tip + way]) - point
+    across = np.cross(normal, legs[0] + legs[-1])
+    across *= way / np.linalg.norm(across)
+    forward = np.cross(across, normal) * way
+    lengths = legs @ forward
+    slopes = legs @ across / lengths
+    if (least := opening / lengths.max()) > slopes[-1] - slopes[0] or np.diff(slopes).min() <= 0:
+        slopes = (slopes[0] + slopes[-1]) / 2 + np.linspace(-0.5, 0.5, len(legs)) * max(slopes[-1] - slopes[0], least)
+    net = net.copy()
+    net[tip + way, :, :3] = point + lengths[:, None] * (forward + slopes[:, None] * across)
+    if is_rational(net):
+        net[tip + way, :, :3] *= net[tip + way, :, 3:]
     return net
 
 

@@ -110,7 +110,10 @@ def _solved(metric: Array, pull: Array) -> Array:
 
 
 def _seeds(breaks: Array, size: int) -> Array:
-    """Parameters in every span, as many as it has control points (its `size`). None is on the border, where a pole would hide its direction."""
+    """Parameters in every span, as many as it has control points (its `size`).
+
+    None is on the border, where a pole would hide its direction.
+    """
     spans = len(breaks) - 1
     count = min(max(size * spans, 12), _MOST_SEEDS)
     return np.interp((np.arange(count) + 0.5) * spans / count, np.arange(spans + 1), breaks)

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..geometry import cartesian, homogeneous
-from ..trimming import Piecewise
-from .arcs import Curve, Vertex
-from .model import Edge, Face, Use
+from ...arrays import Array
+from ...geometry import cartesian, homogeneous
+from ...trimming import Piecewise
+from ..arcs import Curve, Vertex, pulled
+from ..model import Edge, Face, Use
 from .simplifying import gentle, simplified
 
 #: An edge or a segment under this many tolerances long is a point, since its sides would weld into one.
-_SHORT = 20
+SHORT = 20
 #: A gap in a loop under this share of the edges beside it is closed by moving their ends, and a wider one by a line.
 _MOVED = 0.2
 _Point = tuple[float, ...]
@@ -62,7 +62,8 @@ class Edges:
 
     def seams(self, face: Face) -> set[Edge]:
         """Some files give a seam as two edges, one for each way."""
-        seams, by_ends = set(), defaultdict(list)
+        seams: set[Edge] = set()
+        by_ends: dict[tuple[_Point, ...], list[Use]] = defaultdict(list)
         for edge, forward in (use for loop in face.loops for use in loop):
             ends = (self._root(edge.start), self._root(edge.end))[:: 1 if forward else -1]
             for other, onward in by_ends[ends[::-1]]:
@@ -74,7 +75,7 @@ class Edges:
     def _coincide(self, edge: Edge, other: Edge) -> bool:
         first, second = (np.concatenate([cartesian(homogeneous(s)) for s in e.segments]) for e in (edge, other))
         return first.shape == second.shape and any(
-            np.abs(first - second[::step]).max() <= _SHORT * self._tolerance for step in (1, -1)
+            np.abs(first - second[::step]).max() <= SHORT * self._tolerance for step in (1, -1)
         )
 
     def _root(self, point: Array) -> _Point:
@@ -90,11 +91,11 @@ class Edges:
     def _close(self, loop: Sequence[Use]) -> None:
         """Make one vertex of the ends of a short edge, and of those of two edges that nearly meet."""
         for (edge, forward), (other, onward) in pairwise([*loop, *loop[:1]]):
-            if dist(edge.start, edge.end) <= _SHORT * self._tolerance >= _size(edge.segments):
+            if dist(edge.start, edge.end) <= SHORT * self._tolerance >= _size(edge.segments):
                 self._unite(edge.start, edge.end)
             tip, start = edge.end if forward else edge.start, other.start if onward else other.end
             if (gap := dist(tip, start)) and gap <= max(
-                _SHORT * self._tolerance, _MOVED * min(_size(edge.segments), _size(other.segments))
+                SHORT * self._tolerance, _MOVED * min(_size(edge.segments), _size(other.segments))
             ):
                 self._unite(tip, start)
 
@@ -107,7 +108,7 @@ class Edges:
         return self._curves[edge]
 
     def _segments(self, edge: Edge, closed: bool) -> list[Array]:
-        segments, short = [homogeneous(each) for each in edge.segments], _SHORT * self._tolerance
+        segments, short = [homogeneous(each) for each in edge.segments], SHORT * self._tolerance
         if closed and _size(segments) <= 2 * short:
             return []
         # An edge with no more segments than a spline has spans is likely its own side, and is cut as often anyway.
@@ -122,15 +123,6 @@ def chain_of(segments: Sequence[Array], start: Vertex, end: Vertex) -> list[Curv
     """Curves from homogeneous segments, with their ends moved onto the vertices and onto each other."""
     joints = [start, *(Vertex(each[0, :-1] / each[0, -1]) for each in segments[1:]), end]
     return [Curve(a, b, pulled(each, a, b)) for each, (a, b) in zip(segments, pairwise(joints), strict=False)]
-
-
-def pulled(points: Array, start: Vertex, end: Vertex) -> Array:
-    """A homogeneous segment that ends at two vertices. It is sheared, so it stays as smooth as it was."""
-    ends = points[:: len(points) - 1]
-    first, last = np.array([start.point, end.point]) - ends[:, :-1] / ends[:, -1:]
-    moved = points.copy()
-    moved[:, :-1] += points[:, -1:] * (first + np.arange(len(points))[:, None] / (len(points) - 1) * (last - first))
-    return moved
 
 
 def _size(segments: Sequence[Array]) -> float:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..geometry import homogeneous
-from ..splines import Extrusion, Plane, restrictions
-from ..trimming import Inverse, Piecewise, Pole
+from ...arrays import Array
+from ...geometry import cartesian, homogeneous
+from ...splines import Extrusion, Plane, restrictions
+from ...trimming import Inverse, Piecewise, Pole
 
 #: A plane is cut into cells of about this many arcs, which keeps the work on one with many holes linear.
 _ARCS = 60
@@ -65,6 +65,27 @@ def parameter_chart(support: Piecewise, scale: Array) -> Chart:
     low, high = np.array([breaks[[0, -1]] for breaks in support[1:]]).T
     surface = Piecewise(homogeneous(support.nets), *support[1:])
     return Chart(surface, lambda points, _: ((points / scale).clip(low, high), np.zeros(len(points))))
+
+
+def without_hairlines(surface: Piecewise, narrowest: float) -> Piecewise:
+    """Rows of spans narrower than a distance, as lie between two close knots, go to the rows beside them."""
+    grid = surface.nets.reshape(len(surface.breaks_v) - 1, -1, *surface.nets.shape[1:])
+    breaks = list(surface[1:])
+    for axis in (1, 0):
+        # The rows of one direction come first, and their control points third.
+        if len(grid) > 1:
+            points = cartesian(grid)
+            widths = np.abs(points[:, :, :, -1] - points[:, :, :, 0]).max(axis=(1, 2, 3))
+            if (widths < narrowest).any():
+                widths = np.ptp(points, axis=3).max(axis=(1, 2, 3))
+            if 0 < len(kept := np.flatnonzero(widths >= narrowest)) < len(grid):
+                starts = np.append(0, kept[:-1] + 1)
+                firsts, last = grid[starts, :, :, 0], grid[-1, :, :, -1]
+                grid = grid[kept]
+                grid[:, :, :, 0], grid[-1, :, :, -1] = firsts, last
+                breaks[axis] = np.append(breaks[axis][starts], breaks[axis][-1])
+        grid = grid.transpose(1, 0, 3, 2, 4)
+    return Piecewise(grid.reshape(-1, *grid.shape[2:]), *breaks)
 
 
 def _clear_breaks(values: Array, count: int) -> Array:

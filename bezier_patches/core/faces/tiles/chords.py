@@ -8,8 +8,8 @@ from itertools import pairwise
 from math import inf, pi, sin, tau
 from typing import NamedTuple
 
-from .arcs import SHARES, Arc
-from .regions import Region, corner
+from ..arcs import SHARES, Arc
+from ..regions import Region, corner
 
 #: The widest corner of a patch, in radians. At a straight one it would have no normal.
 WIDEST = 2.8
@@ -37,7 +37,7 @@ class Rules(NamedTuple):
 def chord_from(region: Region, source: Place, angle: float, rules: Rules) -> Place | None:
     """The far end of a chord that parts a corner of this angle: a vertex if one will do, or else a point on an arc."""
     arc = region[source.ring][source.arc]
-    start, heading = arc.path[0], rect(1, phase(arc.leaving()) + angle / 2)
+    start, heading = arc.path[0], rect(1, phase(arc.tangents()[0]) + angle / 2)
     spread = min(angle / 2 - min(rules.narrowest, angle / 4), max(WIDEST - angle / 2, 0.5))
     for _, place in sorted(_vertices(region, source, heading, angle, spread, rules))[:_TRIES]:
         if _is_clear(region, start, region[place.ring][place.arc].path[0]):
@@ -72,7 +72,7 @@ def _vertices(
             step = arc.path[0] - start
             if arc.start in beside or not step or (off := abs(phase(step / heading))) > spread:
                 continue
-            there, part = corner(ring[k - 1], arc), phase(-step * arc.leaving().conjugate()) % tau
+            there, part = corner(ring[k - 1], arc), phase(-step * arc.tangents()[0].conjugate()) % tau
             least = min(part, there - part)
             if least >= min(rules.narrowest, there / 3) and not rules.is_polar(arc.path[0]):
                 mends = there > WIDEST and max(part, there - part) <= WIDEST

@@ -12,18 +12,17 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import TINY, Array, blocks, cross, unit
-from ..geometry import basis, cartesian, derivatives, elevate
-from ..splines import restrictions
-from ..trimming import nodes
-from .arcs import Arc, Span, at_nodes, interpolation
+from ...arrays import TINY, Array, blocks, cross, unit
+from ...geometry import basis, cartesian, derivatives, elevate
+from ...splines import restrictions
+from ...trimming import is_shut, nodes, opened
+from ..arcs import Arc, Span, at_nodes, interpolation
 from .cuts import DEGREES
 from .inverting import nearest
 from .tiling import Tile, coons
 
 #: A patch is also within this share of its width, which keeps the normals of a narrow one true.
 _OF_ITS_WIDTH = 1e-4
-_LEAST_WEIGHT = 0.1
 
 
 def fit(tiles: Sequence[tuple[Span, Tile]], tolerance: float) -> list[Array]:
@@ -52,12 +51,26 @@ def fit(tiles: Sequence[tuple[Span, Tile]], tolerance: float) -> list[Array]:
             np.array([_elevation(len(s := sides[4 * k + i]), size) @ s for k in alike])
             for i, size in enumerate((m, n, m, n))
         ]
-        blended = _blend(border)
+        blended = coons(border, np.linspace(0, 1, m), np.linspace(0, 1, n))
         for k, net in zip(alike.tolist(), blended, strict=True):
             if k in corrections:
                 net[..., :3] += corrections[k]
-            nets[k] = net
+            nets[k] = net if tiles[k][1].top else _with_true_tip(net, tiles[k][0], tiles[k][1], tolerance)
     return [nets[k] for k in range(len(tiles))]
+
+
+def _with_true_tip(net: Array, span: Span, tile: Tile, tolerance: float) -> Array:
+    """A triangle's net. Its sides may move by only a part of what they weld across."""
+    turned = net.swapaxes(0, 1)
+    if not is_shut(turned, -1, -1):
+        return net
+    tip = tile.left.path[0]
+    _, du, dv = derivatives(
+        span.net[None], np.array([[tip.real / span.scale[0]]]), np.array([[tip.imag / span.scale[1]]]), 1
+    )
+    room = min(8 * tolerance, 5e-3 * abs(tile.bottom.path[-1] - tile.bottom.path[0]))
+    moved = opened(turned, -1, -1, -unit(cross(du, dv))[:, 0, 0], room / 8).swapaxes(0, 1)
+    return moved if np.abs(cartesian(moved[[0, -1]]) - cartesian(net[[0, -1]])).max() <= room else net
 
 
 def _groups(keys: Iterable[Hashable]) -> list[Array]:
@@ -107,16 +120,10 @@ def _inner_fit(degree: int, count: int) -> Array:
     return fit
 
 
-def _blend(border: Sequence[Array], s: Array | None = None) -> Array:
-    """The Coons blend of four homogeneous sides (N, K, D): of control points, or else of values at the shares s."""
-    shares = (np.linspace(0, 1, side.shape[1]) if s is None else s for side in border[:2])
-    return coons(*border, *shares)
-
-
 def _corrections(
     tiles: Sequence[tuple[Span, Tile]], sides: Sequence[Array], leans: Array, least: Array, tolerance: float
 ) -> list[Array]:
-    """What to add to the weighted control points (m + 1, n + 1, 3) of each Coons patch, of at `least` (N, 2) degrees."""
+    """What to add to the weighted points (m + 1, n + 1, 3) of each Coons patch, of at `least` (N, 2) degrees."""
     nets, scales = np.array([span.net for span, _ in tiles]), np.array([span.scale for span, _ in tiles])
     degrees = sorted({*DEGREES, nets.shape[1] - 1, nets.shape[2] - 1, int(least.max())})
     s = nodes(count := degrees[-1] + 3)
@@ -130,7 +137,7 @@ def _corrections(
     weights = border[..., 3:]
     columns = (np.stack([uv.real, uv.imag], axis=-1), gaps)
     carried = np.concatenate([*(each.reshape(len(tiles), 4, count, -1) * weights for each in columns), border], axis=-1)
-    inside = _blend(carried.swapaxes(0, 1), s)  # (N, K, K, 9): weighted parameters, gap and point, and the weight
+    inside = coons(carried.swapaxes(0, 1), s, s)  # (N, K, K, 9): weighted parameters, gap and point, and the weight
     weight = inside[..., 8]
     u, v = (inside[..., k].reshape(len(tiles), -1) / weight.reshape(len(tiles), -1) for k in (0, 1))
     points, du, dv = (each.reshape(3, *weight.shape) for each in derivatives(nets, u, v, 1))

@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..trimming import Pole
-from .arcs import Arc, Vertex
+from ...trimming import Pole
+from ..arcs import Arc, Vertex
+from ..regions import contains
 from .charts import Chart
-from .regions import contains
 
 
 def oriented(arcs: list[Arc], chart: Chart, at_poles: dict[Vertex, Pole], trusted: bool) -> list[Arc]:
-    """On a sphere or a torus both sides of a loop could be the face, so there the file is believed if it is `trusted`."""
+    """On a sphere or a torus either side of a loop could be the face, so there a `trusted` file is believed."""
     if trusted and (chart.poles or all(chart.closed)):
         return arcs
     loops = _loops(arcs, at_poles)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import TINY, Array, dot
-from ..geometry import basis, derivatives
+from ...arrays import TINY, Array, dot
+from ...geometry import basis, derivatives
 
 _STEPS = 6
 #: A parameter that moves the point at under a thousandth of its usual speed, as by a pole, stays where it is.

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import homogeneous
-from ..trimming import Pole
-from .arcs import Arc, Unfit, Vertex, cut_between
+from ...geometry import homogeneous
+from ...trimming import Pole
+from ..arcs import Arc, Unfit, Vertex, cut_between
 from .levels import Levels
 
 #: Where a vertex lies along a line, whether the face's part of the line opens (1) or closes (-1) there, and the vertex

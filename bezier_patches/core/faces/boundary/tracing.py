@@ -8,9 +8,9 @@ from math import dist
 
 import numpy as np
 
-from ..arrays import TINY, Array
-from ..trimming import Pole
-from .arcs import NODES, Arc, Vertex, interpolation, node_basis
+from ...arrays import TINY, Array
+from ...trimming import Pole
+from ..arcs import NODES, Arc, Unfit, Vertex, interpolation, node_basis
 from .charts import Chart
 from .edges import Piece
 from .levels import Levels
@@ -22,6 +22,8 @@ _TO_DENSE = interpolation(_DENSE)
 _TAIL = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * NODES - 1, 8))[-2:]
 #: The most that those may be, as a share of the arc's size
 _ROUGH = 2e-3
+#: Halving mends a rough arc. If there come to be this many for each curve, it never will.
+_MOST_ROUGH = 4
 #: A vertex is at a pole if it is within this share of its arcs' lengths.
 _AT_POLE = 2e-3
 
@@ -118,7 +120,8 @@ class Tracer:
 
         An arc is cut where it crosses a level, or else where it turns back in a band, or else in half if it is rough.
         """
-        dense, cuts = _TO_DENSE @ uv, {}
+        dense = _TO_DENSE @ uv
+        cuts: dict[int, list[tuple[float, float]]] = {}
         for axis, each in enumerate(levels):
             if not len(each.values):
                 continue
@@ -140,6 +143,8 @@ class Tracer:
                     cuts.setdefault(int(k), [_at_share(arcs[k], _DENSE[signed[k].argmax()], 1e-3)])
         sizes = np.ptp(uv, axis=1) / self.extents
         rough = (np.abs(_TAIL @ uv).sum(axis=1) / self.extents).max(axis=1) > _ROUGH * sizes.max(axis=1) + 1e-5
+        if rough.sum() > _MOST_ROUGH * (len(self._whole) + 4):
+            raise Unfit("its edges do not follow its surface")
         for k in np.flatnonzero(rough).tolist():
             cuts.setdefault(k, [_at_share(arcs[k], 0.5, 0.1)])
         return cuts

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import TINY, Array
-from ..geometry import basis, split
-from .arcs import node_basis
+from ...arrays import TINY, Array
+from ...geometry import basis, split
+from ..arcs import node_basis
 
 _DEGREES = (3, 5, 7)
 #: The most that a segment turns, in radians. A quarter of a circle passes.

@@ -7,11 +7,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Array
-from ..geometry import cartesian, homogeneous
-from ..trimming import fitter, nodes
-from .arcs import Curve, Span, Vertex, at_nodes, interpolation
-from .edges import pulled
+from ...arrays import Array
+from ...geometry import cartesian, homogeneous
+from ...trimming import fitter, nodes
+from ..arcs import Curve, Span, Vertex, at_nodes, interpolation, pulled
 from .inverting import nearest, weighted_points
 
 #: The degrees that curves and patches are fitted at. They are few, since patches of one shape are meshed together.

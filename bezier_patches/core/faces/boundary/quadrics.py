@@ -6,10 +6,10 @@ from math import acos, ceil, pi, tan, tau
 
 import numpy as np
 
-from ..arrays import Array
-from ..splines import Cone, Frame, Torus, revolved_arcs, unit_arcs
-from ..trimming import Piecewise, Pole
-from .arcs import Unfit
+from ...arrays import Array
+from ...splines import Cone, Frame, Torus, revolved_arcs, unit_arcs
+from ...trimming import Piecewise, Pole
+from ..arcs import Unfit
 from .charts import Chart
 
 #: The widest span in radians, a little over a quarter
@@ -115,7 +115,7 @@ def _round_breaks(angles: Array, circles: Array, sound: Array) -> Array:
 
 def _breaks(start: float, stop: float, stops: Array) -> Array:
     """From one angle to another, each time to the farthest of the `stops` that is within reach."""
-    ahead, breaks = sorted(each for each in stops.tolist() if start + 1e-3 < each < stop - 1e-3) + [stop], [start]
+    ahead, breaks = [*sorted(each for each in stops.tolist() if start + 1e-3 < each < stop - 1e-3), stop], [start]
     while ahead:
         target = max((each for each in ahead if each - breaks[-1] <= _WIDEST), default=ahead[0])
         count, last = ceil((target - breaks[-1]) / _WIDEST), breaks[-1]

@@ -6,15 +6,16 @@ sides, or whose map folds, is cut again.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import sin
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import TINY, Array
-from .arcs import NODES, Arc, Unfit, at_nodes, cross, cut_between
+from ...arrays import TINY, Array
+from ..arcs import NODES, Arc, Unfit, at_nodes, cross, cut_between
+from ..regions import Region, Ring, corner, regions_of
 from .chords import WIDEST, Place, Rules, chord_from
-from .regions import Region, Ring, corner, regions_of
 
 #: A corner narrower than this, in radians, has a normal only as the pole of a triangle.
 _NARROW = 0.05
@@ -46,7 +47,7 @@ def tiles_of(region: Region, rules: Rules) -> list[Tile]:
                 continue
             mends += 1
         if len(ring) < 3 or (angles[k] <= WIDEST and (len(region) > 1 or len(ring) <= 4)):
-            k = _halve_worst(ring, angles)
+            k = _halve_worst(ring)
             angles[k:k] = [corner(ring[k - 1], ring[k])]
         source = Place(len(region) - 1, k)
         if (target := chord_from(region, source, angles[k], rules)) is None:
@@ -55,11 +56,16 @@ def tiles_of(region: Region, rules: Rules) -> list[Tile]:
     return tiles
 
 
-def coons(bottom: Array, right: Array, top: Array, left: Array, s: Array, t: Array) -> Array:
-    """Blend sides (N, S or T, D) that run the ways of the shares s (S,) and t (T,): (N, S, T, D)."""
+def coons(sides: Sequence[Array] | Array, s: Array, t: Array) -> Array:
+    """Blend a bottom, right, top and left (N, S or T, D) that run the ways of the shares s and t: (N, S, T, D)."""
+    bottom, right, top, left = sides
     s, t = s[:, None, None], t[:, None]
     near, far = left - bottom[:, :1] * (1 - t) - top[:, :1] * t, right - bottom[:, -1:] * (1 - t) - top[:, -1:] * t
     return bottom[:, :, None] * (1 - t) + top[:, :, None] * t + near[:, None] * (1 - s) + far[:, None] * s
+
+
+#: (81, 36) from the nodes of four sides to their grid
+_COONS = coons(np.eye(4 * len(NODES)).reshape(4, 1, len(NODES), -1), NODES, NODES).reshape(len(NODES) ** 2, -1)
 
 
 def _bulge(arc: Arc) -> float:
@@ -88,7 +94,11 @@ def _is_sound(tile: Tile, least: float) -> bool:
     """Whether the lines of a tile's map everywhere cross at an angle whose sine is over the `least`."""
     bottom, right, left = (at_nodes(arc.path) for arc in (tile.bottom, tile.right, tile.left))
     top = at_nodes(tile.top.path) if tile.top else right[-1:] * len(NODES)
-    grid = coons(*np.array([bottom, right, top[::-1], left[::-1]])[:, None, :, None], NODES, NODES)[0, :, :, 0]
+    grid = (
+        (_COONS @ np.array(bottom + right + top[::-1] + left[::-1]).view(float).reshape(-1, 2))
+        .view(complex)
+        .reshape(len(NODES), -1)
+    )
     along, across = grid[1:] - grid[:-1], grid[:, 1:] - grid[:, :-1]
     if tile.top is None:
         along, across = along[:, :-2], across[:, :-2]
@@ -96,7 +106,7 @@ def _is_sound(tile: Tile, least: float) -> bool:
     return bool((turns.imag > least * np.abs(turns) + TINY).all())
 
 
-def _halve_worst(ring: Ring, angles: list[float]) -> int:
+def _halve_worst(ring: Ring) -> int:
     """Halve the arc that bulges most, or the longest, and give the place of the second half."""
     k = max(range(len(ring)), key=lambda k: (_bulge(ring[k]), abs(ring[k].path[-1] - ring[k].path[0])))
     arc = ring[k]
