@@ -102,10 +102,10 @@ def triangle_peaks(peaks: Array, alike: Array) -> Array:
     could be the sides of a triangle. Then it peaks inside, at up to 4/3 of the edges' error.
     """
     a, b, c = peaks
-    inside = alike & (a + b + c > 2 * peaks.max(axis=0))
-    spread = 2 * (a * b + b * c + c * a) - (a * a + b * b + c * c)
-    within = np.divide(4 * a * b * c, spread, out=np.zeros_like(a), where=inside & (spread > 0))
-    return np.maximum(peaks.max(axis=0), within)
+    largest, total, ab = np.maximum(np.maximum(a, b), c), a + b, a * b
+    spread = 4 * ab - (total - c) ** 2
+    inside = alike & (total + c > 2 * largest) & (spread > 0)
+    return np.maximum(largest, 4 * ab * c * inside / (np.abs(spread) + ~inside))
 
 
 def cell_turns(nets: Array, u: Array, v: Array) -> Array:

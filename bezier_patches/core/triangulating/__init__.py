@@ -1,10 +1,10 @@
 """A surface, its topology and a tolerance in; few triangles within that tolerance out.
 
 A node is a point of one patch, so a vertex on a seam is several nodes. `outlines` samples the curves that `stretches`
-finds along the patches' sides. `stitching` gives a patch a grid of its own and joins that to those samples. A bare
-patch, flat or straight in one direction, has no grid, and is one of the `polygons`. `flipping` chooses diagonals by
-`estimates`. `measuring` finds the triangles that are still too far from the surface, with short cuts for `flats` and
-by `stand_ins`, and `refining` halves their edges.
+finds along the patches' sides. `stitching` joins the patches' own `grids` to those samples. A bare
+patch, flat or straight in some direction, has no grid, and is one of the `polygons`. `flipping` chooses diagonals by
+`estimates`. `measuring` tells how far triangles are from the surface, with short cuts for `flats` and by `stand_ins`.
+`faults` picks an edge of each that fails, and `refining` splits those.
 """
 
 from .refining import triangulate

@@ -9,6 +9,8 @@ from ..sampling import triangle_peaks
 from .nodes import Nodes
 
 NEXT = [1, 2, 0]
+#: The least `badness` of a folded triangle, and the most of a sliver
+FOLDED = 2000
 
 
 def triangle_sags(nodes: Nodes, triangles: Array) -> tuple[Array, Array, Array, Array]:
@@ -22,10 +24,9 @@ def triangle_sags(nodes: Nodes, triangles: Array) -> tuple[Array, Array, Array, 
 
 
 def peaks_of(even: Array, odd: Array) -> Array:
-    """The peak of |(1 - s²) (even + odd s)| over s in [-1, 1]."""
+    """A close bound on |(1 - s²) (even + odd s)| over s in [-1, 1], which is exact if either part is zero."""
     even, odd = np.abs(even), np.abs(odd)
-    s = odd / (even + np.sqrt(even * even + 3 * odd * odd) + 1e-30)
-    return (1 - s * s) * (even + odd * s)
+    return even + odd * odd / (np.maximum(4 * even, 2.598 * odd) + 1e-30)
 
 
 def errors_of(peaks: Array, even: Array) -> Array:
@@ -38,6 +39,10 @@ def badness(nodes: Nodes, triangles: Array) -> Array:
     edges, normals, even, odd = triangle_sags(nodes, triangles)
     across = cross(edges[:, 0], edges[:, 1])
     area = norm(across) + TINY
-    facing = dot(across[:, None], normals).min(axis=0) / area
-    slimness = np.minimum(dot(edges, edges).max(axis=0), 1e6 * area) / area
-    return errors_of(peaks_of(even, odd), even) + 2 * (1 - facing) + 0.002 * slimness
+    facing = dot(across[:, None], normals) / area
+    longest = dot(edges, edges).max(axis=0)
+    slimness = 0.002 * np.minimum(longest, 1e6 * area) / area
+    # One that faces away from all of its nodes is worse than any sliver, and the more so the further it reaches.
+    folded = FOLDED * (1 + np.sqrt(longest) / nodes.allowed[triangles[0]])
+    shape = np.where(facing.max(axis=0) < 0, folded, slimness)
+    return errors_of(peaks_of(even, odd), even) + 2 * (1 - facing.min(axis=0)) + shape

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from .estimates import NEXT, badness
+from .estimates import FOLDED, NEXT, badness
 from .nodes import Nodes
 
 _PASSES = 3
@@ -13,6 +13,7 @@ _GAIN = 0.98
 #: Beside a grid, triangles this good are left as they are.
 _GOOD = 0.7
 #: Each new triangle keeps this share of the pair's area in the parameter square, so neither is folded or flat.
+#: Any share will do if the pair is folded already.
 _LEAST_SHARE = 0.04
 
 
@@ -35,7 +36,7 @@ def flip(nodes: Nodes, triangles: Array, bare: Array) -> Array:
         s, t, one, other = s[worth], t[worth], one[worth], other[worth]
         a, b, c, d = starts[one], ends[one], apexes[one], apexes[other]
         left, right = _area(nodes, a, d, c), _area(nodes, b, c, d)
-        able = np.minimum(left, right) > _LEAST_SHARE * (left + right)
+        able = np.minimum(left, right) > np.where(bad[s] + bad[t] > FOLDED, 1e-9, _LEAST_SHARE) * (left + right)
         # An edge between two sides could be one that the patch beside has too, which only a bare patch has to risk.
         able &= (nodes.sides[c] == 0) | (nodes.sides[d] == 0) | bare[nodes.patch[c]]
         pairs, new = np.array([s, t])[:, able], np.array([[a, b], [d, c], [c, d]])[..., able]

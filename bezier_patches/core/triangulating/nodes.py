@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, norm
 from ..geometry import sides_at
 from ..sampling import Tolerance
 
@@ -41,6 +41,17 @@ class Nodes(NamedTuple):
 
     def extended(self, more: Nodes) -> Nodes:
         return Nodes(*(np.concatenate(both, axis=-1) for both in zip(self, more, strict=True)))
+
+    def lengths(self, triangles: Array) -> Array:
+        """(3, T) of the edge from each corner to the next."""
+        points = self.points.take(triangles, axis=1)
+        return norm(points[:, [1, 2, 0]] - points)
+
+    def between(self, edges: Array, shares: Array) -> Array:
+        """(2, K) the parameters at a share (K,) of the way along each edge (2, K)."""
+        (start, end), (first, second) = self.uv.T[edges], self.pull.T[edges] * np.array([1 - shares, shares])[..., None]
+        found = np.where(start == end, start, (first * start + second * end) / (first + second)).T
+        return np.where(found < 1e-20, 0, found)
 
     def names(self, nodes: Array) -> Array:
         """Numbers that tell the nodes of a patch apart, except those of one pole."""

@@ -16,7 +16,7 @@ from .grids import evaluate, split_cells
 from .measuring import Gauge
 from .nodes import Nodes
 from .outlines import sample_outlines
-from .polygons import fill
+from .polygons import fill, thin_strips
 from .stretches import Stretches
 
 #: The bins along a side, unless the grids have more
@@ -29,6 +29,7 @@ class Stitched(NamedTuple):
     errors: Array  # (T,) theirs, in tolerances, or infinite where they have still to be measured
     strips: Array  # (3, T) the others
     bare: Array  # (P,) the patches without a grid
+    thin: Array  # (P,) those of them that are narrower than their sides sag
 
 
 def stitch(surface: Surface, topology: Topology, stretches: Stretches, gauge: Gauge, tolerance: Tolerance) -> Stitched:
@@ -65,9 +66,11 @@ def stitch(surface: Surface, topology: Topology, stretches: Stretches, gauge: Ga
     is_low = (i < inner[owner, 0] - 1).repeat(widths)
     is_low[firsts[1:] - 1] = False
     cells, errors = split_cells(nodes, gauge, len(side) + np.flatnonzero(is_low), widths.repeat(widths)[is_low])
-    strips = np.concatenate([_strips(nodes, segments, inner), fill(nodes, *_rings(segments, poles, bare))], axis=1)
+    rings = _rings(segments, poles, bare)
+    thin = thin_strips(nodes, *rings)
+    strips = np.concatenate([_strips(nodes, segments, inner), fill(nodes, *rings, thin)], axis=1)
     vertices = nodes.vertex[strips]
-    return Stitched(nodes, cells, errors, strips[:, (vertices != vertices[[1, 2, 0]]).all(axis=0)], bare)
+    return Stitched(nodes, cells, errors, strips[:, (vertices != vertices[[1, 2, 0]]).all(axis=0)], bare, thin)
 
 
 def _densities(gauge: Gauge, least: Array, tolerance: Tolerance) -> Array:

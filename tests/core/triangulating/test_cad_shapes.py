@@ -94,3 +94,22 @@ def test_two_flat_faces_on_one_outline_share_no_other_edge():
     mesh = bp.tessellate(surface := bp.Surface([square, lid]), tolerance=0.1, triangles=True)
     assert_clean(surface, mesh)
     assert {len(uses) for uses in reference.edge_uses(mesh).values()} == {2}
+
+
+@pytest.mark.parametrize("width", [1e-2, 2e-3, 3e-4])
+def test_a_curved_strip_thinner_than_the_tolerance_does_not_fold(width):
+    """The cuts in the plate beside it put vertices on one of its sides only."""
+    strip, plate = np.stack([ARC, placed(ARC, 1 + width)]), bp.Patch(np.stack([placed(ARC, 0.5), ARC]))
+    mesh = meshed(bp.Surface([strip, *plate.split("v", 0.37)]), 0.02)
+    assert has_no_inner_vertex(mesh)
+
+
+@pytest.mark.parametrize("degrees", [(9, 2), (4, 8), (6, 6)])
+@pytest.mark.parametrize("rational", [False, True])
+def test_patches_of_high_degree_keep_to_the_tolerance_from_whole_to_tiny(degrees, rational):
+    rng = np.random.default_rng(0)
+    net = nets.grid(*degrees) + rng.normal(0, 0.15, (*np.add(degrees, 1), 1)) * (0, 0, 1)
+    weights = rng.uniform(0.7, 1.4, (*net.shape[:2], 1))
+    patch = bp.Patch(np.concatenate([net * weights, weights], axis=2) if rational else net)
+    for share in (0.9, 0.3, 0.08):
+        meshed(bp.Surface([patch.split("u", share)[0].split("v", share)[0]]), 2e-3 * share)
