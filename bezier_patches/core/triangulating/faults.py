@@ -25,7 +25,13 @@ class Splits(NamedTuple):
 
 
 def failing(
-    nodes: Nodes, triangles: Array, errors: tuple[Array, Array], bare: Array, thin: Array, tolerance: Tolerance, attempt: int
+    nodes: Nodes,
+    triangles: Array,
+    errors: tuple[Array, Array],
+    bare: Array,
+    thin: Array,
+    tolerance: Tolerance,
+    attempt: int,
 ) -> Splits:
     """An edge of each triangle that fails, given its errors (T,) and those of its edges (3, T)."""
     worst, peaks = errors
@@ -68,7 +74,7 @@ def _opposite(nodes: Nodes, triangles: Array) -> Splits:
     start, end = (nodes.points[:, each] for each in edges)
     reach = dot(nodes.points[:, edges.reshape(-1)[found]] - start[:, None], (end - start)[:, None])
     shares = np.where(places[found].real == sides ^ 2, reach / (dot(end - start, end - start) + TINY), 0)
-    shares = np.where(np.less(*np.abs(shares - 0.5)), *shares)
+    shares = np.where(np.less(*np.abs(shares - 0.5)), shares[0], shares[1])
     inside = np.abs(shares - 0.5) < 0.5 - _NEAREST
     return Splits(edges[:, inside], shares[inside])
 
