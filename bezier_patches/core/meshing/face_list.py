@@ -40,7 +40,7 @@ class FaceList:
         return self.vertices
 
     def corner_uvs(self, dtype: DTypeLike) -> Array:
-        return self.uvs.astype(dtype)
+        return self.uvs.astype(dtype, copy=False)
 
     def at_corners(self, field: Callable[[Array, Array], Array], dtype: DTypeLike) -> Array:
         return np.asarray(field(*self.uvs.T), dtype)

@@ -13,8 +13,8 @@ from .estimates import NEXT
 from .nodes import Nodes
 
 #: For this many rounds a triangle is also split if it leans off its nodes' normals by more than the angle. Around a
-#: fold in the surface that would never end.
-_SHADING_ROUNDS, _LEANING = 4, np.radians(40)
+#: fold in the surface that would never end. A bare patch, whose triangles start longer, gets more rounds.
+_SHADING_ROUNDS, _BARE_ROUNDS, _LEANING = 2, 4, np.radians(40)
 #: No edge is split nearer to an end than this share of it.
 _NEAREST = 0.005
 
@@ -37,10 +37,11 @@ def failing(
     worst, peaks = errors
     leaning, turning = np.zeros(len(worst), bool), np.zeros(triangles.shape)
     for part in blocks(len(worst)):
-        if attempt < _SHADING_ROUNDS:
+        if attempt < _BARE_ROUNDS:
             leaning[part] = _leaning(nodes, triangles[:, part], bare) & (worst[part] <= 1)
         if tolerance.angle is not None:
             turning[:, part] = _turning(nodes, triangles[:, part], tolerance.angle)
+    leaning &= bare[nodes.patch[triangles[0]]] | (attempt < _SHADING_ROUNDS)
     # In a strip that is thinner than its sides sag, a node of one side can be across a chord of the other, and one
     # inside would be too. What mends that is a node opposite.
     crossing = np.isin(nodes.patch[triangles[0]], nodes.patch[triangles[0, leaning]]) & thin[nodes.patch[triangles[0]]]

@@ -11,7 +11,7 @@ from .nodes import Nodes
 _PASSES = 3
 _GAIN = 0.98
 #: Beside a grid, triangles this good are left as they are.
-_GOOD = 0.7
+_GOOD = 0.9
 #: Each new triangle keeps this share of the pair's area in the parameter square, so neither is folded or flat.
 #: Any share will do if the pair is folded already.
 _LEAST_SHARE = 0.04
