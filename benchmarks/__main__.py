@@ -12,6 +12,7 @@ import numpy as np
 
 PARTS = {
     "blender": ("in_blender", "speed", "exporting", "carrying_work", "dragging"),
+    "cad": ("cad", "beside_opencascade", "growth"),
     "core": ("core", "speed", "splines"),
     "growth": ("core", "growth"),
     "junctions": ("junctions", "growth"),
@@ -26,7 +27,7 @@ def main(names: list[str]) -> None:
     blender = importlib.import_module("bpy").app.version_string
     print(f"\nBlender {blender}, Python {platform.python_version()}, NumPy {np.__version__}, {os.cpu_count()} cores")
     for name in names or PARTS:
-        if name == "tolerance" and importlib.util.find_spec("OCP") is None:
+        if name in ("cad", "tolerance") and importlib.util.find_spec("OCP") is None:
             print("\nOpenCASCADE is installed only beside the newest Blender.")
             continue
         module, *functions = PARTS[name]

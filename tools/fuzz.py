@@ -69,7 +69,7 @@ def main() -> None:
         (_FOLDER / "inputs" / name).write_text(text)
     for name in ("obj", "geomview"):
         bp.write(bp.sphere().subset([0]), _FOLDER / "inputs" / f"rational-{name}", name)
-    options = [f"-artifact_prefix={_FOLDER}/", "-max_len=2048", "-timeout=5", "-max_total_time=60", *sys.argv[1:]]
+    options = [f"-artifact_prefix={_FOLDER}/", "-max_len=8192", "-timeout=5", "-max_total_time=60", *sys.argv[1:]]
     with tempfile.TemporaryDirectory() as scratch:
         atheris.Setup(
             [sys.argv[0], str(_FOLDER / "inputs"), *options], lambda data: check(Path(scratch, "input"), data)

@@ -125,9 +125,8 @@ def parse_text(text: Text, format: str = "auto", progress: Progress | None = Non
 def _from_cad(text: Text, format: str, progress: Progress | None) -> Surface:
     within(progress, 0, _PARSED)(0)
     model = CAD_FORMATS[format].parse(text)
-    # Our writers keep groups as the names of faces, where other programs put such words as NONE or Face1.
     ours = PROGRAM.encode() in text.head
-    surface = assemble(model, trim=text.trim, named_faces=ours, progress=within(progress, _PARSED, 1))
+    surface = assemble(model, trim=text.trim, ours=ours, progress=within(progress, _PARSED, 1))
     surface.format, surface.point_order = format, U_FASTEST
     return surface
 

@@ -6,7 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from ..arrays import Array
+from ..geometry import cartesian
 from ..splines import Cone, Extrusion, Plane, Torus
 from ..trimming import Loop, Piecewise
 
@@ -43,3 +46,17 @@ class Face(NamedTuple):
     forward: bool = True
     #: False if the file does not promise the direction of the `loops`
     directed: bool = True
+
+    def whole(self) -> Face:
+        """Without its boundary, if its support is a spline."""
+        return Face(self.support, forward=self.forward) if isinstance(self.support, Piecewise) else self
+
+    def reaches_corners(self) -> bool:
+        """Whether it is a spline with one loop, which has a vertex at each of its corners or near it."""
+        if not isinstance(self.support, Piecewise) or len(self.loops) != 1:
+            return False
+        columns = len(self.support.breaks_u) - 1
+        corners = cartesian(self.support.nets[[0, columns - 1, -columns, -1], [0, -1, 0, -1], [0, 0, -1, -1]])
+        vertices = np.array([point for edge, _ in self.loops[0] for point in (edge.start, edge.end)]).reshape(-1, 1, 3)
+        gaps = np.abs(vertices - corners).max(axis=2).min(axis=0, initial=np.inf)
+        return bool(gaps.max() <= 0.05 * np.ptp(cartesian(self.support.nets), axis=(0, 1, 2)).max())

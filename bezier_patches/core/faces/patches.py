@@ -34,10 +34,8 @@ class Patches(NamedTuple):
     failures: dict[int, str]
 
 
-def patches_of(faces: Sequence[Face], progress: Callable[[float], None] | None = None, *, trim: bool = True) -> Patches:
-    """The faces are those of one body. Without `trim`, those on splines are kept whole."""
-    if not trim:
-        faces = [Face(f.support, forward=f.forward) if isinstance(f.support, Piecewise) else f for f in faces]
+def patches_of(faces: Sequence[Face], progress: Callable[[float], None] | None = None) -> Patches:
+    """The faces are those of one body."""
     with np.errstate(all="ignore"):
         tolerance = TOLERANCE * _diagonal(faces)
         edges = Edges(faces, tolerance)

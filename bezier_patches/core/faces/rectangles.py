@@ -58,6 +58,9 @@ def rectangle(net: Array, scale: tuple[float, float], ring: Ring, tolerance: flo
             return None
     for axis, size in enumerate(scale):
         low, high = box[2 * axis : 2 * axis + 2]
+        # Past its span a net runs at a speed of its own, and would miss the edge by about the square of the overhang.
+        if max(-low, high - size, 0) ** 2 > near * size:
+            return None
         ends = np.array([[0 if abs(low) <= near else low / size], [1 if abs(high - size) <= near else high / size]])
         if (ends[0], ends[1]) != (0, 1):
             matrix = restrictions(net.shape[axis] - 1, *ends)[0]

@@ -125,6 +125,13 @@ def find_joins(
     leader = components(len(poles), *close_sides(sides, np.flatnonzero(~poles & kept.repeat(4)), weld_distances))
     if distinct is not None:
         leader = _part_seams(sides, leader, distinct.repeat(4), weld_distances, rounding_of(surface))
+    joins = _directed(sides, kept, poles, leader, weld_distances)
+    if surface.bodies is not None and joins.sharing.max() >= 4:
+        return _directed(sides, kept, poles, _paired(joins, surface.bodies), weld_distances)
+    return joins
+
+
+def _directed(sides: Sides, kept: Array, poles: Array, leader: Array, weld_distances: Array) -> Joins:
     followers = np.flatnonzero(leader != np.arange(len(leader)))
     along, against = sides.gaps(followers, leader[followers])
     backward, folded = np.zeros((2, len(leader)), bool)
@@ -133,6 +140,18 @@ def find_joins(
         weld_distances[followers], weld_distances[leader[followers]]
     )
     return Joins(kept, poles, leader, backward, folded)
+
+
+def _paired(joins: Joins, bodies: Array) -> Array:
+    """The leaders once the sides along which a body touches itself are in pairs that run opposite ways."""
+    crowded = np.flatnonzero((joins.sharing >= 4) & (bodies.repeat(4) >= 0))
+    curve = joins.leader[crowded]
+    way = runs_against(crowded, curve, joins.backward[crowded])
+    even = np.bincount(curve, 2 * way - 1)[curve] == 0
+    ordered = crowded[even][np.lexsort((crowded[even], curve[even], way[even]))].reshape(2, -1)
+    leader = joins.leader.copy()
+    leader[ordered] = ordered.min(axis=0)
+    return leader
 
 
 def _part_seams(sides: Sides, leader: Array, distinct: Array, weld_distances: Array, rounding: float) -> Array:

@@ -29,9 +29,11 @@ class _Converted(NamedTuple):
     failures: list[tuple[Entry, str]]
 
 
-def assemble(model: Model, *, trim: bool, named_faces: bool, progress: Progress) -> Surface:
-    """With `named_faces`, the groups are the names of the faces if any has one, and not those of the parts."""
-    converted = _converted(model.instances, trim, progress)
+def assemble(model: Model, *, trim: bool, ours: bool, progress: Progress) -> Surface:
+    """In a file that is `ours`, every face is a whole surface that already meets its neighbours, and is named after
+    its group. Other programs name faces with such words as NONE, so there the groups are the parts.
+    """
+    converted = _converted(model.instances, trim, ours, progress)
     failures = [failure for body in converted.values() for failure in body.failures]
     instances = [
         instance for instance in model.instances if instance.body in converted and converted[instance.body].nets
@@ -53,7 +55,7 @@ def assemble(model: Model, *, trim: bool, named_faces: bool, progress: Progress)
         own = converted[instance.body].entries
         groups += [parts[instance.occurrence]] * len(own)
         materials += [palette[colour] if (colour := entry.colour or instance.colour) else "" for entry in own]
-    if named_faces and any(entry.name for entry in entries):
+    if ours and any(entry.name for entry in entries):
         groups = [entry.name for entry in entries]
     surface, used = labelled(surface, groups, materials), set(materials)
     surface.unit, surface.colours = model.unit, {name: colour.rgb for colour, name in palette.items() if name in used}
@@ -61,7 +63,7 @@ def assemble(model: Model, *, trim: bool, named_faces: bool, progress: Progress)
     return surface
 
 
-def _converted(instances: Sequence[Instance], trim: bool, progress: Progress) -> dict[Body, _Converted]:
+def _converted(instances: Sequence[Instance], trim: bool, ours: bool, progress: Progress) -> dict[Body, _Converted]:
     """The limits count every instance, and are checked before any is placed."""
     uses = Counter(instance.body for instance in instances if instance.body.entries)
     least = sum(count * sum(not isinstance(entry.face, str) for entry in body.entries) for body, count in uses.items())
@@ -70,19 +72,20 @@ def _converted(instances: Sequence[Instance], trim: bool, progress: Progress) ->
     shares = (starts / max(starts[-1], 1)).tolist()
     converted, patches, numbers = {}, 0, 0
     for (body, count), start, end in zip(uses.items(), shares, shares[1:], strict=False):
-        converted[body] = _convert(body, trim, within(progress, start, end))
+        converted[body] = _convert(body, trim, ours, within(progress, start, end))
         patches += count * len(converted[body].nets)
         numbers += count * sum(net.size for net in converted[body].nets)
         check_size(patches, numbers, body.entries[0].line)
     return converted
 
 
-def _convert(body: Body, trim: bool, progress: Progress) -> _Converted:
+def _convert(body: Body, trim: bool, ours: bool, progress: Progress) -> _Converted:
     failures = [(entry, entry.face) for entry in body.entries if isinstance(entry.face, str)]
     sound = [(entry, entry.face) for entry in body.entries if not isinstance(entry.face, str)]
     if not sound:
         return _Converted([], [], failures)
-    found = patches_of([face for _, face in sound], progress, trim=trim)
+    faces = [face.whole() if not trim or (ours and face.reaches_corners()) else face for _, face in sound]
+    found = patches_of(faces, progress)
     failures += [(sound[k][0], cause) for k, cause in found.failures.items()]
     return _Converted(found.nets, [sound[k][0] for k in found.faces.tolist()], failures)
 

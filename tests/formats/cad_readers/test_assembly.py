@@ -30,7 +30,7 @@ def at(x, scale=(1, 1, 1)):
 
 
 def assembled(*instances):
-    return assemble(Model(instances, "mm"), trim=True, named_faces=False, progress=lambda _: None)
+    return assemble(Model(instances, "mm"), trim=True, ours=False, progress=lambda _: None)
 
 
 def test_instances_are_placed_and_named_apart(cube):

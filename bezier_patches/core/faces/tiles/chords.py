@@ -15,6 +15,8 @@ from ..regions import Region, corner
 WIDEST = 2.8
 #: A chord passes other arcs at no less than this share of its distance to its nearer end.
 _CLEARANCE = 0.03
+#: The most that an arc strays from the chord between two of its nodes, as a share of that
+_SAG = 0.06
 #: How many of the best vertices are tried, and how near an arc's end a chord would rather not end
 _TRIES, _MARGIN = 4, 0.12
 
@@ -96,7 +98,7 @@ def _is_clear(region: Region, start: complex, end: complex) -> bool:
                 if p.imag * q.imag < 0:
                     x = p.real + (q.real - p.real) * p.imag / (p.imag - q.imag)
                     # A chord that ends on a curve crosses the chords of that curve just before.
-                    if 1e-6 < x < 1 - 1e-6 and not (p.imag < 0 and len(points) > 2 and 1 - x < 0.03 * abs(q - p)):
+                    if 1e-6 < x < 1 - 1e-6 and not (p.imag < 0 and len(points) > 2 and 1 - x < _SAG * abs(q - p)):
                         return False
     return True
 
@@ -110,13 +112,21 @@ def _hit(region: Region, start: complex, heading: complex) -> tuple[int, int, fl
             shares = SHARES if len(points) > 2 else (0, 1)
             for i, (p, q) in enumerate(pairwise(points)):
                 if p.imag <= 0 < q.imag:
-                    part = p.imag / (p.imag - q.imag)
-                    if 1e-9 * abs(q - p) < (x := p.real + part * (q.real - p.real)) < nearest:
-                        nearest, found = (
-                            x,
-                            (r, k, min(max(shares[i] + part * (shares[i + 1] - shares[i]), 1e-3), 0.999)),
-                        )
+                    share, x = _crossing(p, q, shares[i], shares[i + 1])
+                    # A neck can be narrower than a curve is far from its chords.
+                    if len(points) > 2 and 1e-9 < abs(x / (q - p)) < _SAG:
+                        for step in (1e-3, 1e-4):
+                            a, b = ((arc.at(each) - start) * turn for each in (share, share + step))
+                            share, x = _crossing(a, b, share, share + step)
+                    if 1e-9 * abs(q - p) < x < nearest:
+                        nearest, found = x, (r, k, min(max(share, 1e-3), 0.999))
     return found
+
+
+def _crossing(p: complex, q: complex, first: float, last: float) -> tuple[float, float]:
+    """The share and the place at which the line through the points at two shares crosses the real axis."""
+    part = p.imag / (p.imag - q.imag)
+    return first + part * (last - first), p.real + part * (q.real - p.real)
 
 
 def _shares_near(arc: Arc, share: float) -> list[float]:
