@@ -69,7 +69,7 @@ def cut(face: Face, edges: Edges, tolerance: float, exactness: float) -> Cutting
     ):
         return Cutting(list(support.nets), [])
     chart, pieces, samples = _charted(face, edges, tolerance)
-    tracer = Tracer(chart, pieces, samples)
+    tracer = Tracer(chart, pieces, samples, _NEAR * tolerance)
     if tracer.gap > _FARTHEST * tracer.size + 100 * tolerance:
         raise Unfit(f"its edges lie up to {tracer.gap:.3g} from its surface")
     fault = Unfit("it has no area")

@@ -20,11 +20,9 @@ from ..geometry import (
     runs_against,
 )
 from ..graph import all_apart, components, graded_matches, renumbered, signed_components
-from .junctions import Junctions
+from .junctions import DISTINCT, Junctions
 from .weld_distance import rounding_of
 
-#: Two seams are distinct if they are this many times as far apart as the sides of either.
-_DISTINCT = 10
 #: More sides than this on one curve are not searched for distinct seams, which compares every pair.
 _CROWD = 32
 #: Within this share of their weld distance two patches are one, even if one lies over the other.
@@ -168,7 +166,7 @@ def _part_seams(sides: Sides, leader: Array, distinct: Array, weld_distances: Ar
     nearest = np.full(len(leader), np.inf)
     for side, other in ((a, b), (b, a)):
         np.minimum.at(nearest, side[distinct[other]], gaps[distinct[other]])
-    allowed = np.maximum(_DISTINCT * np.maximum(nearest[a], nearest[b]), rounding)
+    allowed = np.maximum(DISTINCT * np.maximum(nearest[a], nearest[b]), rounding)
     linked = gaps <= np.minimum(allowed, np.minimum(weld_distances[a], weld_distances[b]))
     parted = leader.copy()
     parted[crowded] = components(len(leader), a[linked], b[linked])[crowded]

@@ -22,6 +22,9 @@ from .touching import touches
 #: agree, it meets the next side. Unless it and its neighbour both meet one, it is not cut off, and the sides are a
 #: near miss.
 _STUB = 4
+#: Two seams are distinct if they are this many times as far apart as the sides of either.
+DISTINCT = 10
+_PAIRINGS = np.array([[(0, 1), (2, 3)], [(0, 2), (1, 3)], [(0, 3), (1, 2)]])
 _ENDS = np.array([0.0, 1.0])
 _INSIDE = np.array([0.07, 0.23, 0.41, 0.59, 0.77, 0.93])
 
@@ -132,7 +135,24 @@ def _matched(
 
     # A key that does not depend on the direction.
     links = graded_matches(0.3 * (first + last) + 0.2 * np.abs(first - last), radii, same)
-    return side, span, components(len(side), *links)
+    # A body is a manifold, so there any difference tells.
+    return side, span, _parted(components(len(side), *links), tips, DISTINCT if surface.bodies is None else 1)
+
+
+def _parted(leader: Array, tips: Array, ratio: float) -> Array:
+    """The leaders once four stretches that are plainly two pairs, as on either side of a cusp, are told apart.
+
+    `tips` (N, 2, 3) are the stretches' ends. Any other pairing must leave the `ratio` times as wide a gap.
+    """
+    crowded = np.flatnonzero(np.bincount(leader)[leader] == 4)
+    pairings = crowded[np.argsort(leader[crowded], kind="stable")].reshape(-1, 4)[:, _PAIRINGS]  # (K, 3, 2, 2)
+    a, b = tips[pairings[..., 0]], tips[pairings[..., 1]]
+    gaps = np.minimum(*(lengths(a - ends).max(axis=-1) for ends in (b, b[..., ::-1, :]))).max(axis=-1)
+    least, second, _ = np.sort(gaps, axis=1).T
+    plain = np.flatnonzero(second > ratio * least + 1e-13 * np.abs(tips).max())
+    pairs = pairings[plain, gaps[plain].argmin(axis=1)]
+    leader[pairs] = pairs[..., :1]
+    return leader
 
 
 def _spans(start: Array) -> Array:

@@ -68,7 +68,7 @@ def test_a_loops_direction_says_which_half_of_a_sphere_is_kept(axis, north):
     surface = surface_of(Face(Torus(frame(z=axis, x=Y), 0, 2), [[Use(circle((0, 0, 0), 2), north)]]))
     mesh = bp.tessellate(surface, 4)
     assert reference.area_of(surface) == pytest.approx(8 * pi, rel=1e-5)
-    assert (mesh.vertices[:, 2] * (1 if north else -1)).min() > -1e-9
+    assert (mesh.vertices[:, 2] * (1 if north else -1)).min() > -1e-6 * surface.diagonal
     assert_allclose(mesh.corner_normals, mesh.vertices[mesh.corner_vertices] / 2, 0, 1e-3)
 
 

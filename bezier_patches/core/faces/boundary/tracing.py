@@ -41,8 +41,9 @@ def samples_of(pieces: Sequence[Piece]) -> Array:
 class Tracer:
     """`at_poles` holds the vertices that are at one. Each arc has its own, as it comes from a direction of its own."""
 
-    def __init__(self, chart: Chart, pieces: Sequence[Piece], samples: Array) -> None:
-        self.chart = chart
+    def __init__(self, chart: Chart, pieces: Sequence[Piece], samples: Array, near: float) -> None:
+        """Two vertices within the distance `near` are better made one."""
+        self.chart, self._near = chart, near
         self.at_poles: dict[Vertex, Pole] = {}
         self._periods = np.array([np.ptp(breaks) for breaks in chart.surface[1:]])
         self._whole = [
@@ -135,8 +136,11 @@ class Tracer:
                 for share in _crossings(values[k] - each.values[level], each.reaches[level])
             ]
             for (k, _, level), t in zip(crossings, self._polished(arcs, uv, crossings, axis, each), strict=True):
-                slack = 0.2 * each.reaches[level] / (np.abs(np.diff(values[k])).max() * len(_DENSE))
-                cuts.setdefault(k, []).append((t, min(slack, 1e-3) * abs(arcs[k].t1 - arcs[k].t0)))
+                # It may slide onto a vertex that the face across has there, if it stays in the band.
+                arc, rate = arcs[k], np.abs(np.diff(values[k])).max() * len(_DENSE)
+                length = dist(*arc.curve.at(np.array([0.0, 1.0]))) + TINY
+                slack = min(0.6 * each.reaches[level] / rate * abs(arc.t1 - arc.t0), self._near / length)
+                cuts.setdefault(k, []).append((t, slack))
             for slots, signed in ((low, -values), (high, values)):
                 beyond = signed.max(axis=1) - np.maximum(signed[:, 0], signed[:, -1])
                 for k in np.flatnonzero((slots % 2 == 1) & (beyond > 0.1 * each.reaches.take(slots // 2, mode="clip"))):
