@@ -43,7 +43,7 @@ def sample_outlines(
     # A stretch has its share of the grid's segments, and those were rounded up.
     shares = np.ceil(counts[side // 4, side % 2] * (span[:, 1] - span[:, 0]) - 0.1) * ~stretches.is_pole
     asked = [maxima(curve, shares, len(own)), np.ceil(own.mean(axis=1)), np.floor(densest.mean(axis=1) + 0.3)]
-    check_face_count(np.max(asked, axis=0).sum(), REMEDY)
+    check_face_count(np.max(asked, axis=0)[curve].sum() - 2 * len(surface), REMEDY)
     loops = lengths > _COLLAPSED * topology.distance
     wanted = _kept_apart(stretches, np.max(asked, axis=0).clip(1).astype(np.int64), lengths, loops)
     along = parameters_for(np.maximum(densest, _SPARSEST), wanted, np.zeros(len(wanted), bool))

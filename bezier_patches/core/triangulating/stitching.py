@@ -8,9 +8,11 @@ import numpy as np
 
 from ..arrays import Array, offsets, ragged
 from ..geometry import Surface, side_parameters
+from ..graph import components
 from ..limits import check_face_count
 from ..sampling import REMEDY, Tolerance, own_densities, parameters_for
 from ..topology import Topology
+from .estimates import NEXT
 from .flats import developable
 from .grids import evaluate, split_cells
 from .measuring import Gauge
@@ -69,8 +71,22 @@ def stitch(surface: Surface, topology: Topology, stretches: Stretches, gauge: Ga
     rings = _rings(segments, poles, bare)
     thin = thin_strips(nodes, *rings)
     strips = np.concatenate([_strips(nodes, segments, inner), fill(nodes, *rings, thin)], axis=1)
-    vertices = nodes.vertex[strips]
-    return Stitched(nodes, cells, errors, strips[:, (vertices != vertices[[1, 2, 0]]).all(axis=0)], bare, thin)
+    return Stitched(nodes, cells, errors, _without_collapsed(nodes, strips), bare, thin)
+
+
+def _without_collapsed(nodes: Nodes, triangles: Array) -> Array:
+    """Drop those that have a vertex twice. The two nodes of a stretch without length become one, the corner if any."""
+    ends = np.array([triangles, triangles[NEXT]])
+    collapsed = np.equal(*nodes.vertex[ends])
+    pairs = ends[:, collapsed]
+    pairs = pairs[:, ((nodes.sides[pairs[0]] & nodes.sides[pairs[1]]) > 0) & ~nodes.on_pole[pairs].all(axis=0)]
+    triangles = triangles[:, ~collapsed.any(axis=0)]
+    if pairs.size == 0:
+        return triangles
+    label, sides = components(len(nodes.patch), *pairs), nodes.sides[pairs]
+    kept, corners = np.arange(len(label)), pairs[(sides & (sides - 1)) > 0]
+    kept[label[corners]] = corners
+    return kept[label[triangles]]
 
 
 def _densities(gauge: Gauge, least: Array, tolerance: Tolerance) -> Array:

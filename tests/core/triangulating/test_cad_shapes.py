@@ -113,3 +113,13 @@ def test_patches_of_high_degree_keep_to_the_tolerance_from_whole_to_tiny(degrees
     patch = bp.Patch(np.concatenate([net * weights, weights], axis=2) if rational else net)
     for share in (0.9, 0.3, 0.08):
         meshed(bp.Surface([patch.split("u", share)[0].split("v", share)[0]]), 2e-3 * share)
+
+
+def test_a_stretch_too_short_for_two_vertices_leaves_no_hole():
+    rng, surface = np.random.default_rng(19), bp.sphere()
+    for _ in range(4):
+        shares = [0.5, 10 ** rng.uniform(-5, -3), 1 - 10 ** rng.uniform(-5, -3)]
+        surface = cut(surface, {k: (rng.choice(["u", "v"]), rng.choice(shares)) for k in rng.integers(0, 6, 4)})
+    mesh = bp.tessellate(surface, tolerance=0.02, triangles=True)
+    assert_clean(surface, mesh)
+    assert reference.shape_of(mesh) == (1, 0, 2)
