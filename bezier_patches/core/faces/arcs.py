@@ -138,16 +138,28 @@ def cut_between(start: Vertex, end: Vertex, path: list[complex]) -> Arc:
 
 def pulled(points: Array, start: Vertex, end: Vertex) -> Array:
     """A homogeneous segment that ends at two vertices. It is sheared, so it stays as smooth as it was."""
-    ends = points[:: len(points) - 1]
-    first, last = np.array([start.point, end.point]) - ends[:, :-1] / ends[:, -1:]
+    assert start.point is not None
+    assert end.point is not None
+    steps = [
+        [target - x / row[-1] for target, x in zip(vertex.tolist(), row, strict=False)]
+        for vertex, row in ((start.point, points[0].tolist()), (end.point, points[-1].tolist()))
+    ]
+    if not any(steps[0]) and not any(steps[1]):
+        return points
     moved = points.copy()
-    moved[:, :-1] += points[:, -1:] * (first + np.arange(len(points))[:, None] / (len(points) - 1) * (last - first))
+    moved[:, :-1] += points[:, -1:] * (_shear(len(points)) @ steps)
     return moved
+
+
+@cache
+def _shear(size: int) -> Array:
+    return np.linspace((1, 0), (0, 1), size)
 
 
 def interpolation(shares: Array | float) -> Array:
     """The weights (..., 9) of an arc's points at other shares of it."""
-    return (2 * np.asarray(shares)[..., None] - 1) ** np.arange(8, -1, -1) @ _TO_POWERS
+    shares = np.asarray(shares)
+    return (np.vander(2 * shares.ravel() - 1, 9) @ _TO_POWERS).reshape(*shares.shape, 9)
 
 
 def at_nodes(path: list[complex]) -> list[complex]:

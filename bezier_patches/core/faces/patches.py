@@ -39,9 +39,9 @@ def patches_of(faces: Sequence[Face], progress: Callable[[float], None] | None =
     with np.errstate(all="ignore"):
         tolerance = TOLERANCE * _diagonal(faces)
         edges = Edges(faces, tolerance)
-        made, failures = _converted(dict(enumerate(faces)), edges, tolerance, tolerance, progress)
+        made, failures, loose = _converted(dict(enumerate(faces)), edges, tolerance, tolerance, progress)
         # A narrow patch welds only across a share of its own width, so those around it must meet it more exactly.
-        if again := _beside_narrow(faces, made, tolerance):
+        if loose and (again := {k: faces[k] for k in _beside_narrow(faces, made, tolerance) if k in loose}):
             made.update(_converted(again, edges, tolerance, tolerance / 1000, None)[0])
     nets = [_plain(net if faces[k].forward else net.swapaxes(0, 1)) for k, own in made.items() for net in own]
     return Patches(nets, _owners(made), dict(sorted(failures.items())))
@@ -49,13 +49,15 @@ def patches_of(faces: Sequence[Face], progress: Callable[[float], None] | None =
 
 def _converted(
     faces: dict[int, Face], edges: Edges, tolerance: float, exactness: float, progress: Callable[[float], None] | None
-) -> tuple[dict[int, list[Array]], dict[int, str]]:
-    """The nets of the faces, which point as their supports do, and why the others have none."""
-    made, failures, batch, tiles = {}, {}, {}, 0
+) -> tuple[dict[int, list[Array]], dict[int, str], set[int]]:
+    """The nets of the faces, which point as their supports do; why the others have none; and which have rectangles."""
+    made, failures, loose, batch, tiles = {}, {}, set(), {}, 0
     for done, (k, face) in enumerate(faces.items(), 1):
         try:
             batch[k] = cut(face, edges, tolerance, exactness)
             tiles += len(batch[k].tiles)
+            if batch[k].nets and face.loops:
+                loose.add(k)
         except Unfit as error:
             failures[k] = str(error)
         except (ArithmeticError, ValueError):
@@ -66,21 +68,21 @@ def _converted(
         if progress:
             progress(done / len(faces))
     failures.update({k: _SHAPELESS for k, nets in made.items() if not all(map(_is_sound, nets))})
-    return {k: nets for k, nets in made.items() if k not in failures}, failures
+    return {k: nets for k, nets in made.items() if k not in failures}, failures, loose
 
 
 def _owners(made: dict[int, list[Array]]) -> Array:
     return np.repeat(np.array(list(made), int), [len(nets) for nets in made.values()])
 
 
-def _beside_narrow(faces: Sequence[Face], made: dict[int, list[Array]], tolerance: float) -> dict[int, Face]:
+def _beside_narrow(faces: Sequence[Face], made: dict[int, list[Array]], tolerance: float) -> list[int]:
     """The faces that have a narrow patch, and those that share an edge with them."""
-    if len(made) < 2 or not any(face.loops for face in faces):
-        return {}
+    if not made:
+        return []
     sizes = moments(Surface([net for nets in made.values() for net in nets]))
     narrow = set(_owners(made)[sizes.area < _NARROW * tolerance * np.sqrt(sizes.stretch)].tolist())
     edges = {use.edge for k in narrow for loop in faces[k].loops for use in loop}
-    return {k: faces[k] for k in made if any(use.edge in edges for loop in faces[k].loops for use in loop)}
+    return [k for k in made if any(use.edge in edges for loop in faces[k].loops for use in loop)]
 
 
 def _finished(batch: dict[int, Cutting], tolerance: float) -> dict[int, list[Array]]:

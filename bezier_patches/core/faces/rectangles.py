@@ -65,6 +65,9 @@ def rectangle(net: Array, scale: tuple[float, float], ring: Ring, tolerance: flo
         if (ends[0], ends[1]) != (0, 1):
             matrix = restrictions(net.shape[axis] - 1, *ends)[0]
             net = matrix @ net if axis else (matrix @ net.reshape(len(net), -1)).reshape(net.shape)
+            # With like weights at its ends, an arc runs as it does in the patch across, and the two make a plain seam.
+            lean = (net[0, 0, 3] / (net[0, -1, 3] if axis else net[-1, 0, 3])) ** np.linspace(0, 1, net.shape[axis])
+            net = net * (lean[:, None] if axis else lean[:, None, None])
     return net
 
 

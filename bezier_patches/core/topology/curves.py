@@ -7,8 +7,10 @@ import numpy as np
 from ..arrays import TINY, Array, blocks
 from ..geometry import Surface, side_points
 
-_ZOOMS = 8
-_WINDOW = np.linspace(0, 1, 9)
+_ZOOMS = 12
+_FIRST, _WINDOW = np.linspace(0, 1, 33), np.linspace(0, 1, 7)
+#: As a share of the span
+_CLOSE = 1e-8
 
 
 def between(spans: Array, shares: Array) -> Array:
@@ -32,14 +34,23 @@ def on_polyline(points: Array, targets: Array) -> tuple[Array, Array]:
 def nearest(surface: Surface, sides: Array, spans: Array, targets: Array) -> tuple[Array, Array]:
     """The parameter in each span (N, 2) that is nearest to its target (N, 3), and the distance.
 
-    It zooms in on chords, as Newton's method would stall where a side's control points repeat.
+    It zooms in on chords, as Newton's method would stall where a side's control points repeat. The straighter and the
+    more even the chords are, the closer it goes at once.
     """
     found = np.empty(len(sides))
     for part in blocks(len(sides), 4):
-        window, shares = spans[part], np.linspace(0, 1, 49)
+        rows, window, shares = np.arange(len(sides))[part], spans[part], _FIRST
         for _ in range(_ZOOMS):
-            share = on_polyline(side_points(surface, sides[part], between(window, shares)), targets[part])[0]
-            found[part] = between(window, share[:, None])[:, 0]
-            half = np.diff(window) * (0.6 * shares[1])
-            window, shares = (found[part, None] + half * (-1, 1)).clip(spans[part, :1], spans[part, 1:]), _WINDOW
+            points = side_points(surface, sides[rows], between(window, shares))
+            share, gaps = on_polyline(points, targets[rows])
+            found[rows] = between(window, share[:, None])[:, 0]
+            steps = np.diff(points, axis=1)
+            shortest, bend = lengths(steps).min(axis=1) + TINY, lengths(np.diff(steps, axis=1)).max(axis=1)
+            doubt = np.minimum(bend * (shortest + gaps), 0.6 * shortest**2) / (shortest**2 + TINY)
+            half = np.diff(window)[:, 0] * shares[1] * np.where(bend < shortest, doubt, 0.6)
+            unsure = half > _CLOSE * np.diff(spans[rows])[:, 0]
+            if not len(rows := rows[unsure]):
+                break
+            window = (found[rows, None] + half[unsure, None] * (-1, 1)).clip(spans[rows, :1], spans[rows, 1:])
+            shares = _WINDOW
     return found, lengths(side_points(surface, sides, found[:, None])[:, 0] - targets)

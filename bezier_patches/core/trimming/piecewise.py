@@ -65,6 +65,17 @@ def points_at(surface: Piecewise, uv: Array) -> Array:
     return plain(in_spans(surface, spans_at(surface, flat[:, 0]), flat)).reshape(*uv.shape[:-1], 3)
 
 
+def grid_points(surface: Piecewise, u: Array, v: Array) -> Array:
+    """The points (V, U, 3) at every pair of the parameters u (U,) and v (V,)."""
+    values = surface.nets.reshape(len(surface.breaks_v) - 1, -1, *surface.nets.shape[1:]).transpose(1, 2, 0, 3, 4)
+    for t, breaks in ((u, surface.breaks_u), (v, surface.breaks_v)):
+        spans = breaks[1:-1].searchsorted(t, "right")
+        weights = basis(values.shape[1] - 1, (t - breaks[spans]) / np.diff(breaks)[spans])
+        values = (weights[:, None] @ values[spans].reshape(*weights.shape, -1)).reshape(len(t), *values.shape[2:])
+        values = np.moveaxis(values, 0, -2)
+    return plain(values).swapaxes(0, 1)
+
+
 def speeds(surface: Piecewise) -> tuple[Array, Array]:
     """The length in space of a unit of u and of v: on average (2,), and at most (2,)."""
     _, rows, columns, _ = surface.nets.shape

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -44,12 +45,12 @@ def _merged(segments: list[Array], samples: Array, within: float) -> list[Array]
     """One segment for them all, from their samples (S, K, D), or else for each half, and so on."""
     if len(segments) == 1:
         return segments
-    arriving, leaving = samples[:-1, -1] - samples[:-1, -2], samples[1:, 1] - samples[1:, 0]
-    cosines = (arriving * leaving).sum(axis=1) / np.sqrt((arriving**2).sum(axis=1) * (leaving**2).sum(axis=1) + TINY)
     if (
         whole := _over_chord(samples[:, 1:-1].reshape(-1, samples.shape[2]), samples[[0, -1], [0, -1]], within)
     ) is not None:
         return [whole]
+    arriving, leaving = samples[:-1, -1] - samples[:-1, -2], samples[1:, 1] - samples[1:, 0]
+    cosines = (arriving * leaving).sum(axis=1) / np.sqrt((arriving**2).sum(axis=1) * (leaving**2).sum(axis=1) + TINY)
     ends = np.cumsum(np.linalg.norm(samples[:, -1] - samples[:, 0], axis=1))
     cornered = cosines < 0.98
     k = int((np.abs(ends[:-1] / (ends[-1] + TINY) - 0.5) - cornered).argmin()) + 1
@@ -68,13 +69,22 @@ def _over_chord(points: Array, ends: Array, within: float) -> Array | None:
         return None
     if highest <= within**2:
         return np.column_stack([ends, (1, 1)])
-    found = None
-    for degree in _DEGREES[::-1]:
-        matrix = basis(degree, shares)[:, 1:-1]
-        inner = np.linalg.lstsq(matrix, heights, rcond=None)[0]
-        if ((matrix @ inner - heights) ** 2).sum(axis=1).max() > within**2:
-            break
-        found = np.ones((degree + 1, len(chord) + 1))
-        found[:, :-1] = ends[0] + np.arange(degree + 1)[:, None] / degree * chord
-        found[1:-1, :-1] += inner
-    return found
+    # A fit in nested bases gives every degree's error from one factorisation.
+    terms = np.vander(2 * shares - 1, _DEGREES[-1] - 1, increasing=True) * (shares * (1 - shares))[:, None]
+    orthogonal, triangle = np.linalg.qr(terms)
+    parts = orthogonal.T @ heights
+    for degree in _DEGREES:
+        if ((orthogonal[:, : degree - 1] @ parts[: degree - 1] - heights) ** 2).sum(axis=1).max() <= within**2:
+            found = np.ones((degree + 1, len(chord) + 1))
+            found[:, :-1] = ends[0] + np.arange(degree + 1)[:, None] / degree * chord
+            factors = np.linalg.solve(triangle[: degree - 1, : degree - 1], parts[: degree - 1])
+            found[1:-1, :-1] += _from_terms(degree) @ factors
+            return found
+    return None
+
+
+@cache
+def _from_terms(degree: int) -> Array:
+    """From the factors of t (1 - t) (2t - 1)^k to the inner control points."""
+    t = np.linspace(0, 1, degree + 1)[1:-1]
+    return np.linalg.solve(basis(degree, t)[:, 1:-1], np.vander(2 * t - 1, increasing=True) * (t * (1 - t))[:, None])

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import TINY, Array, blocks
-from ..piecewise import Piecewise, domain, in_spans, plain, points_at, span_boxes, spans_at
+from ...geometry import basis, is_rational
+from ..piecewise import Piecewise, domain, grid_points, plain, points_at, span_boxes, spans_at
 
-_STEP = 1e-7 * np.array([(0, 0), (1, 0), (0, 1)])
 _MOST_SEEDS = 240
 #: In tolerances
 _USUAL = 100
@@ -32,12 +32,13 @@ class Inverse:
         self.size = self.box[1] - self.box[0]
         u, v = (_seeds(breaks, size) for breaks, size in zip(surface[1:], surface.nets.shape[1:3], strict=True))
         self._seeds = np.stack(np.meshgrid(u, v), axis=-1).reshape(-1, 2)
-        self._grid = points_at(surface, self._seeds)
+        # The rows and columns of seeds go on to the border.
+        grid = grid_points(
+            surface, *(np.concatenate([a[:1], b, a[1:]]) for a, b in zip(self.box.T, (u, v), strict=True))
+        )
+        self._grid = grid[1:-1, 1:-1].reshape(-1, 3)
         self.closed, self.poles = np.zeros(2, bool), []
-        for k, across in enumerate((v, u)):
-            sides = np.empty((2, len(across), 2))
-            sides[..., k], sides[..., 1 - k] = self.box[:, k, None], across
-            points = points_at(surface, sides)
+        for k, points in enumerate((grid[1:-1, [0, -1]].swapaxes(0, 1), grid[[0, -1], 1:-1])):
             shrunk = np.ptp(points, axis=1).max(axis=1) <= 4 * tolerance
             self.closed[k] = np.abs(points[0] - points[1]).max() <= max(10 * tolerance, seam) and not shrunk.any()
             self.poles += [Pole(k, float(self.box[end, k]), points[end, 0]) for end in np.flatnonzero(shrunk)]
@@ -71,7 +72,10 @@ class Inverse:
             for part in blocks(len(missed), len(self._grid), 1_000_000):
                 rows, grid = missed[part], self._grid - targets[0]
                 distances = (grid**2).sum(axis=1) - 2 * (targets[rows] - targets[0]) @ grid.T
-                seeds = self._seeds[np.argpartition(distances, tries - 1, axis=1)[:, :tries]]
+                nearest = (
+                    distances.argmin(axis=1) if tries == 1 else np.argpartition(distances, tries, axis=1)[:, :tries]
+                )
+                seeds = self._seeds[nearest]
                 found, apart = self._descend(targets[rows].repeat(tries, axis=0), seeds.reshape(-1, 2))
                 best = apart.reshape(-1, tries).argmin(axis=1) + tries * np.arange(len(rows))
                 uv[rows], gaps[rows] = found[best], apart[best]
@@ -86,19 +90,40 @@ class Inverse:
         uv, gaps, rows = seeds.copy(), np.empty(len(seeds)), np.arange(len(seeds))
         low, high = np.where(self.closed, [[-np.inf], [np.inf]], self.box)
         for _ in range(24):
-            here = self.wrapped(uv[rows])
-            spans = spans_at(self.surface, here)
-            widths = np.diff(span_boxes(self.surface, spans), axis=1)
-            points = plain(in_spans(self.surface, spans, here[:, None] + _STEP * widths))
-            slopes, miss = (points[:, 1:] - points[:, :1]) / 1e-7, targets[rows] - points[:, 0]
-            gaps[rows] = np.linalg.norm(miss, axis=1)
+            points, slopes, widths = self._frames(self.wrapped(uv[rows]))
+            miss = targets[rows] - points
             metric, pull = slopes @ slopes.swapaxes(1, 2), (slopes @ miss[..., None])[..., 0]
             free = ~(((uv[rows] <= low) & (pull < 0)) | ((uv[rows] >= high) & (pull > 0)))
             step = _solved(metric * free[:, None] * free[..., None], pull * free).clip(-0.5, 0.5)
-            uv[rows] = (uv[rows] + step * widths[:, 0]).clip(low, high)
-            if not len(rows := rows[np.linalg.norm(step[:, None] @ slopes, axis=(1, 2)) > 1e-2 * self.tolerance]):
+            uv[rows] = (uv[rows] + step * widths).clip(low, high)
+            moved = (step[:, None] @ slopes)[:, 0]
+            gaps[rows], length = np.linalg.norm(miss - moved, axis=1), np.linalg.norm(moved, axis=1)
+            # What a step leaves undone is about its length times its share of the span.
+            if not len(rows := rows[length * np.abs(step).max(axis=1) > 2e-3 * self.tolerance]):
                 break
         return uv, gaps
+
+    def _frames(self, uv: Array) -> tuple[Array, Array, Array]:
+        """The points (N, 3), their derivatives (N, 2, 3) by their spans' own parameters, and those spans' widths."""
+        spans = spans_at(self.surface, uv)
+        low, high = span_boxes(self.surface, spans).swapaxes(0, 1)
+        nets, local = self.surface.nets[spans], (uv - low) / (high - low)
+        along, across = (_with_slopes(size - 1, t) for size, t in zip(nets.shape[1:3], local.T, strict=True))
+        rows = (along @ nets.reshape(len(nets), nets.shape[1], -1)).reshape(len(nets), 2, *nets.shape[2:])
+        values = (across[:, None] @ rows).reshape(len(nets), 4, -1)  # the point, then by v, by u and by both
+        points, slopes = plain(values[:, 0]), values[:, [2, 1]]
+        if is_rational(nets):
+            slopes = (slopes[..., :3] - points[:, None] * slopes[..., 3:]) / values[:, :1, 3:]
+        return points, slopes, high - low
+
+
+def _with_slopes(degree: int, t: Array) -> Array:
+    """The Bernstein polynomials at t (N,) and their derivatives: (N, 2, degree + 1)."""
+    lower, found = basis(degree - 1, t).T, np.zeros((2, degree + 1, len(t)))
+    found[0, :-1], found[1, :-1] = lower * (1 - t), -degree * lower
+    found[0, 1:] += lower * t
+    found[1, 1:] += degree * lower
+    return np.ascontiguousarray(found.transpose(2, 0, 1))
 
 
 def _solved(metric: Array, pull: Array) -> Array:
