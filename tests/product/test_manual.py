@@ -57,7 +57,8 @@ def test_commands(command, checkout, request, tmp_path):
 
 def test_each_format_has_an_example_that_reads(tmp_path):
     names = re.findall(r"^## .* \(`(\w+)`\)$", FORMATS.read_text("utf-8"), re.MULTILINE)
-    assert sorted(names) == sorted(bp.formats.reading.FORMATS)
+    # One face of STEP or IGES would fill a page, so their examples are among the fixtures.
+    assert sorted([*names, "step", "iges"]) == sorted(bp.formats.reading.FORMATS)
     for name, example in zip(names, manual.blocks("text", FORMATS), strict=True):
         (tmp_path / "example").write_text(example)
         surface = bp.read(tmp_path / "example")

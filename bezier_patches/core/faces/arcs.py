@@ -23,13 +23,14 @@ from ..trimming import nodes
 #: The shares of an arc at which its parameters are known
 NODES = nodes(9)
 SHARES: list[float] = NODES.tolist()
-_TO_POWERS = np.linalg.inv(np.vander(2 * NODES - 1))
-_SLOPE: list[float] = (2 * np.arange(8, -1, -1) * (-1.0) ** np.arange(7, -2, -1) @ _TO_POWERS).tolist()
+#: From an arc's points to the factors of the powers of 2 share - 1, highest first
+TO_POWERS = np.linalg.inv(np.vander(2 * NODES - 1))
+_SLOPE: list[float] = (2 * np.arange(8, -1, -1) * (-1.0) ** np.arange(7, -2, -1) @ TO_POWERS).tolist()
 #: The integral of (x y' - y x') / 2 along an arc, as a bilinear form in its points' x and y
 _AREA = (
-    _TO_POWERS.T
+    TO_POWERS.T
     @ np.array([[(j - i) / (i + j) if (i + j) % 2 else 0 for j in range(8, -1, -1)] for i in range(8, -1, -1)])
-    @ _TO_POWERS
+    @ TO_POWERS
 )
 
 
@@ -159,7 +160,7 @@ def _shear(size: int) -> Array:
 def interpolation(shares: Array | float) -> Array:
     """The weights (..., 9) of an arc's points at other shares of it."""
     shares = np.asarray(shares)
-    return (np.vander(2 * shares.ravel() - 1, 9) @ _TO_POWERS).reshape(*shares.shape, 9)
+    return (np.vander(2 * shares.ravel() - 1, 9) @ TO_POWERS).reshape(*shares.shape, 9)
 
 
 def at_nodes(path: list[complex]) -> list[complex]:
@@ -181,7 +182,7 @@ def swept(arc: Arc, origin: complex) -> float:
     if len(arc.path) == 2:
         return cross(arc.path[0] - origin, arc.path[1] - origin) / 2
     path = np.array(arc.path) - origin
-    return float(path.real @ _AREA @ path.imag)
+    return float(path.real.dot(_AREA.dot(path.imag)))
 
 
 def cross(a: complex, b: complex) -> float:

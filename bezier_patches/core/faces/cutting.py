@@ -148,7 +148,10 @@ def _scaled(chart: Chart, cells: dict[int, list[Arc]]) -> Iterator[tuple[Span, l
     order = sorted(cells)
     nets = chart.surface.nets[order]
     points = cartesian(nets)
-    along_u, along_v = (np.linalg.norm(np.diff(points, axis=k), axis=-1).sum(axis=k) for k in (1, 2))
+    along_u, along_v = (
+        np.sqrt((steps * steps).sum(axis=-1)).sum(axis=k)
+        for k, steps in enumerate((points[:, 1:] - points[:, :-1], points[:, :, 1:] - points[:, :, :-1]), 1)
+    )
     breaks_u, breaks_v = chart.surface.breaks_u.tolist(), chart.surface.breaks_v.tolist()
     for index, net, rows, columns in zip(order, nets, along_u.tolist(), along_v.tolist(), strict=True):
         j, i = divmod(index, len(breaks_u) - 1)

@@ -173,11 +173,9 @@ def _laid_on(surface: Surface, side: Array, span: Array, a: Array, b: Array, wit
         slack = lengths(np.diff(outline, 2, axis=1)).max(axis=1) + within[unlike]
         unlike = unlike[on_polyline(outline, own[unlike, 2])[1] <= slack]
     if len(unlike):
-        onto = b[unlike].repeat(len(_INSIDE))
-        t, apart = (
-            f.reshape(len(unlike), -1) for f in nearest(surface, side[onto], span[onto], own[unlike].reshape(-1, 3))
-        )
-        gaps[unlike], backward[unlike] = apart.max(axis=1), t[:, -2] < t[:, 1]
+        onto, probes = b[unlike].repeat(len(_INSIDE) // 2), own[unlike, ::2].reshape(-1, 3)
+        t, apart = (f.reshape(len(unlike), -1) for f in nearest(surface, side[onto], span[onto], probes))
+        gaps[unlike], backward[unlike] = apart.max(axis=1), t[:, -1] < t[:, 0]
     return gaps, backward
 
 
@@ -186,5 +184,10 @@ def _gathered(surface: Surface, side: Array, span: Array, leader: Array, weld_di
     matched = np.bincount(leader)[leader] > 1
     kept = np.isin(side, side[matched]) & (matched | np.roll(matched, 1) | (span[:, 0] == 0))
     side, span, leader = side[kept], _spans(span[kept, 0]), (np.cumsum(kept) - 1)[leader[kept]]
-    backward = _laid_on(surface, side, span, np.arange(len(side)), leader, weld_distances[side])[1]
+    tips = side_points(surface, side, span)
+    along, against = (lengths(tips - tips[leader, ::step]).max(axis=1) for step in (1, -1))
+    backward = against < along
+    # The ends of a ring, or of a stub, do not tell its direction.
+    unsure = np.flatnonzero(np.maximum(along, against) <= _STUB * weld_distances[side])
+    backward[unsure] = _laid_on(surface, side, span, unsure, leader[unsure], weld_distances[side[unsure]])[1]
     return Junctions(side, span, leader, backward, weld_distances[side])

@@ -39,14 +39,18 @@ def closed_chain(segments: Loop, box: Array, snap: float) -> tuple[Loop, bool]:
     A gap along the border of the domain `box` (2, 2) does not count, as files leave out the side at a pole.
     """
     hulls = [divided(each) for each in segments]
-    kept = [_straightened(each, hull, snap) for each, hull in zip(segments, hulls, strict=True) if np.ptp(hull) > 0]
-    kept = [each for each in kept if np.ptp(divided(each), axis=0).max() > snap]
+    sizes = [(hull.max(axis=0) - hull.min(axis=0)).max() for hull in hulls]
+    kept = [
+        _straightened(each, hull, snap) for each, hull, size in zip(segments, hulls, sizes, strict=True) if size > snap
+    ]
     if not kept:
         return [], False
     size = float(np.hypot(*np.ptp(np.concatenate(hulls), axis=0)))
     ordered, chain, is_open = _ordered(kept, snap), [], False
     for before, after in zip(ordered, ordered[1:] + ordered[:1], strict=True):
         chain.append(before)
+        if before[-1].tolist() == after[0].tolist():
+            continue
         ends = divided(np.array([before[-1], after[0]]))
         gap = float(np.hypot(*(ends[1] - ends[0])))
         if gap == 0:

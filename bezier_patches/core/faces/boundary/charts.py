@@ -91,6 +91,8 @@ def without_hairlines(surface: Piecewise, narrowest: float) -> Piecewise:
 def _clear_breaks(values: Array, count: int) -> Array:
     """The ends of `count` nearly equal spans, each in the widest gap between the values near it."""
     ordered = np.sort(values)
+    if count == 1:
+        return ordered[[0, -1]]
     breaks = np.linspace(ordered[0], ordered[-1], count + 1)
     for k in range(1, count):
         low, high = breaks[k] + np.array([-0.3, 0.3]) * (ordered[-1] - ordered[0]) / count

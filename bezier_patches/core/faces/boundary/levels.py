@@ -25,8 +25,7 @@ class Levels:
         self.values = (breaks[:-1] + self.period * laps).ravel()[1:]
         repeated = (reaches + 0 * laps).ravel()
         self.reaches = np.minimum(repeated[:-1], repeated[1:])
-        self.edges = (self.values[:, None] + self.reaches[:, None] * (-1, 1)).ravel()
-        self._edges: list[float] = self.edges.tolist()
+        self._edges: list[float] = (self.values[:, None] + self.reaches[:, None] * (-1, 1)).ravel().tolist()
         #: How many spans come before the domain's first
         self.before = _LAPS * closed * self.count
 
@@ -40,6 +39,8 @@ def levels_of(chart: Chart, band: float, extents: Array, least: float) -> list[L
     Where that is under the distance `least`, it reaches as far as the span allows.
     """
     nets, *breaks = chart.surface
+    if len(nets) == 1:
+        return [Levels(own, False, own[:1]) for own in breaks]
     corners = cartesian(nets[:, :: nets.shape[1] - 1, :: nets.shape[2] - 1]).reshape(len(breaks[1]) - 1, -1, 2, 2, 3)
     sides = corners[:, :, 1] - corners[:, :, 0], (corners[:, :, :, 1] - corners[:, :, :, 0]).swapaxes(0, 1)
     found = []

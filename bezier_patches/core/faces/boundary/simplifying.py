@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
+from math import acos, dist
 
 import numpy as np
 
@@ -31,10 +33,12 @@ def gentle(segment: Array, within: float, halvings: int = _HALVINGS) -> list[Arr
         return [segment / segment[:, -1:]]
     values = node_basis(len(segment) - 1) @ segment
     points = values[:, :-1] / values[:, -1:]
-    steps = np.diff(points, axis=0)
-    lengths = np.sqrt((steps * steps).sum(axis=1))
-    turn = np.arccos(((steps[1:] * steps[:-1]).sum(axis=1) / (lengths[1:] * lengths[:-1] + TINY)).clip(-1, 1)).sum()
-    if turn * lengths.sum() <= within or turn < 1e-6:
+    rows = points.tolist()
+    lengths = [dist(a, b) for a, b in pairwise(rows)]
+    # The law of cosines gives the turn at each point.
+    sides = zip(lengths, lengths[1:], map(dist, rows, rows[2:]), strict=False)
+    turn = sum(acos(max(min((c * c - a * a - b * b) / (2 * a * b + TINY), 1), -1)) for a, b, c in sides)
+    if turn * sum(lengths) <= within or turn < 1e-6:
         return [np.column_stack([points[[0, -1]], (1, 1)])]
     if turn <= _TURN or not halvings:
         return [segment]

@@ -45,7 +45,8 @@ class Tracer:
         """Two vertices within the distance `near` are better made one."""
         self.chart, self._near = chart, near
         self.at_poles: dict[Vertex, Pole] = {}
-        self._periods = np.array([np.ptp(breaks) for breaks in chart.surface[1:]])
+        self._periods = np.array([breaks[-1] - breaks[0] for breaks in chart.surface[1:]])
+        self._middle = np.array([breaks[0] for breaks in chart.surface[1:]]) + self._periods / 2
         self._whole = [
             Arc(c, 0.0, 1.0, c.start, c.end, []) if forward else Arc(c, 1.0, 0.0, c.end, c.start, [])
             for c, forward in pieces
@@ -65,8 +66,10 @@ class Tracer:
     def arcs(self, levels: Sequence[Levels]) -> list[Arc]:
         done: list[Arc] = []
         arcs, (uv, gaps) = self._whole, self._first
+        # A plane has its curves' own shapes, which are gentle already.
+        simple = self.chart.flat and len(self.chart.surface.nets) == 1
         for attempt in range(_ROUNDS):
-            cuts = self._cuts(arcs, uv, levels) if attempt < _ROUNDS - 1 else {}
+            cuts = self._cuts(arcs, uv, levels) if attempt < _ROUNDS - 1 and not simple else {}
             paths = uv @ np.array([1, 1j])
             bends = np.abs(paths - paths[:, :1] - NODES * (paths[:, -1:] - paths[:, :1])).max(axis=1)
             even = (bends <= 1e-9 * np.abs(paths[:, -1] - paths[:, 0])).tolist()
@@ -110,11 +113,11 @@ class Tracer:
                     uv[k, end, pole.fixed], gaps[k, end] = pole.level, dist(points[k, end], pole.point)
         if any(self.chart.closed):
             uv[:, 1:] -= np.cumsum(self._laps(np.diff(uv, axis=1)), axis=1)
-            uv -= self._laps(uv[:, 4:5] - [breaks[[0, -1]].mean() for breaks in self.chart.surface[1:]])
+            uv -= self._laps(uv[:, 4:5] - self._middle)
         return uv, gaps
 
     def _laps(self, steps: Array) -> Array:
-        return np.round(steps / self._periods) * self._periods * self.chart.closed
+        return np.rint(steps / self._periods) * self._periods * self.chart.closed
 
     def _cuts(self, arcs: list[Arc], uv: Array, levels: Sequence[Levels]) -> dict[int, list[tuple[float, float]]]:
         """For the arcs that must be cut, the parameters of their curves and how far each may slide.
@@ -127,10 +130,11 @@ class Tracer:
             if not len(each.values):
                 continue
             values = dense[..., axis]
-            low, high = (each.edges.searchsorted(bound, "right") for bound in (values.min(axis=1), values.max(axis=1)))
+            least, most = values.min(axis=1).tolist(), values.max(axis=1).tolist()
+            low, high = list(map(each.slot, least)), list(map(each.slot, most))
             crossings = [
                 (k, share, level)
-                for k in np.flatnonzero(high - low > 1).tolist()
+                for k in range(len(arcs))
                 if k not in cuts
                 for level in range((low[k] + 1) // 2, high[k] // 2)
                 for share in _crossings(values[k] - each.values[level], each.reaches[level])
@@ -138,13 +142,14 @@ class Tracer:
             for (k, _, level), t in zip(crossings, self._polished(arcs, uv, crossings, axis, each), strict=True):
                 # It may slide onto a vertex that the face across has there, if it stays in the band.
                 arc, rate = arcs[k], np.abs(np.diff(values[k])).max() * len(_DENSE)
-                length = dist(*arc.curve.at(np.array([0.0, 1.0]))) + TINY
+                length = dist(*(point[:-1] / point[-1] for point in arc.curve.controls()[[0, -1]])) + TINY
                 slack = min(0.6 * each.reaches[level] / rate * abs(arc.t1 - arc.t0), self._near / length)
                 cuts.setdefault(k, []).append((t, slack))
-            for slots, signed in ((low, -values), (high, values)):
-                beyond = signed.max(axis=1) - np.maximum(signed[:, 0], signed[:, -1])
-                for k in np.flatnonzero((slots % 2 == 1) & (beyond > 0.1 * each.reaches.take(slots // 2, mode="clip"))):
-                    cuts.setdefault(int(k), [_at_share(arcs[k], _DENSE[signed[k].argmax()], 1e-3)])
+            ends = np.sort(values[:, :: len(_DENSE) - 1]).tolist()
+            for k, (first, last) in enumerate(ends):
+                for slot, beyond, way in ((low[k], first - least[k], -1), (high[k], most[k] - last, 1)):
+                    if slot % 2 and beyond > 0.1 * each.reaches[slot // 2]:
+                        cuts.setdefault(k, [_at_share(arcs[k], _DENSE[(way * values[k]).argmax()], 1e-3)])
         sizes = np.ptp(uv, axis=1) / self.extents
         rough = (np.abs(_TAIL @ uv).sum(axis=1) / self.extents).max(axis=1) > _ROUGH * sizes.max(axis=1) + 1e-5
         if rough.sum() > _MOST_ROUGH * (len(self._whole) + 4):

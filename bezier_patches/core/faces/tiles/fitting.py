@@ -16,7 +16,7 @@ from ...arrays import TINY, Array, blocks, cross, unit
 from ...geometry import basis, cartesian, derivatives, elevate
 from ...splines import restrictions
 from ...trimming import is_shut, nodes, opened
-from ..arcs import Arc, Span, at_nodes, interpolation
+from ..arcs import TO_POWERS, Arc, Span, at_nodes
 from .cuts import DEGREES
 from .inverting import nearest
 from .tiling import Tile, coons
@@ -47,10 +47,7 @@ def fit(tiles: Sequence[tuple[Span, Tile]], tolerance: float) -> list[Array]:
     nets: dict[int, Array] = {}
     for alike in _groups(map(tuple, sizes.tolist())):
         m, n = sizes[alike[0]]
-        border = [
-            np.array([_elevation(len(s := sides[4 * k + i]), size) @ s for k in alike])
-            for i, size in enumerate((m, n, m, n))
-        ]
+        border = [_elevated([sides[k] for k in (4 * alike + i).tolist()], size) for i, size in enumerate((m, n, m, n))]
         blended = coons(border, np.linspace(0, 1, m), np.linspace(0, 1, n))
         for k, net in zip(alike.tolist(), blended, strict=True):
             if k in corrections:
@@ -100,6 +97,14 @@ def _controls(arcs: Sequence[Arc]) -> tuple[list[Array], Array]:
         for k, side in zip(alike.tolist(), points, strict=True):
             sides[k] = side
     return sides, leans
+
+
+def _elevated(sides: Sequence[Array], size: int) -> Array:
+    """Curves of any degrees with `size` control points each: (N, size, 4)."""
+    found = np.empty((len(sides), size, 4))
+    for alike in _groups(map(len, sides)):
+        found[alike] = _elevation(len(sides[alike[0]]), size) @ np.array([sides[k] for k in alike.tolist()])
+    return found
 
 
 @cache
@@ -159,7 +164,10 @@ def _corrections(
 
 def _along(paths: Array, shares: Array) -> Array:
     """Arcs (N, 9) at shares (N, K) of them."""
-    return (interpolation(shares) @ paths[..., None])[..., 0]
+    found, x = np.zeros(shares.shape, complex), 2 * shares - 1
+    for factors in (paths @ TO_POWERS.T).T:
+        found = found * x + factors[:, None]
+    return found
 
 
 def _degrees(wanted: Array, normals: Array, least: Array, degrees: list[int], allowed: Array) -> Array:
