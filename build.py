@@ -11,11 +11,19 @@ ROOT = Path(__file__).resolve().parent
 PACKAGE = "bezier_patches"
 
 
-def version() -> str:
-    """The manifest's. Blender before 4.2 needs it again as a literal in `bl_info`, so the two must agree."""
-    stated = re.findall(r'^version = "(.+)"', (ROOT / "blender_manifest.toml").read_text("utf-8"), re.MULTILINE)[0]
-    if f'"version": ({stated.replace(".", ", ")})' not in (ROOT / PACKAGE / "__init__.py").read_text("utf-8"):
+def version(root: Path = ROOT) -> str:
+    """The manifest's. Blender before 4.2 needs it again as a literal in `bl_info`, so the two must agree.
+
+    Each stored format has a major version of its own, one below its number, so that Blender offers the update and a
+    version says which files it opens.
+    """
+    stated = re.findall(r'^version = "(.+)"', (root / "blender_manifest.toml").read_text("utf-8"), re.MULTILINE)[0]
+    if f'"version": ({stated.replace(".", ", ")})' not in (root / PACKAGE / "__init__.py").read_text("utf-8"):
         raise SystemExit(f"bl_info's version is not the manifest's, {stated}")
+    storage = (root / PACKAGE / "blender/stored/storage.py").read_text("utf-8")
+    stored = int(re.findall(r"^FORMAT_VERSION = (\d+)", storage, re.MULTILINE)[0])
+    if int(stated.split(".")[0]) != stored - 1:
+        raise SystemExit(f"stored format {stored} belongs to versions {stored - 1}.x, not to {stated}")
     return stated
 
 

@@ -13,9 +13,18 @@ from tools import environments as envs
 from tools.install import executable_variables
 
 _IN_EXECUTABLE = "import sys; sys.path += {paths!r}; import pytest; sys.exit(int(pytest.main({arguments!r})))"
-#: What needs no Blender runs under the oldest NumPy and the newest. The tests of the product as a whole start their own
-#: processes, so one Python is enough for them.
-_FOLDERS = {"4.2": ["tests/core", "tests/formats", "tests/blender"], "4.5": ["tests/blender"], "newest": ["tests"]}
+#: The newest Blender runs every test, and the older ones only those whose result can depend on the version. These check
+#: our own mathematics or wording through calls that other tests make there anyway.
+_IN_NEWEST_ONLY = [
+    "tests/blender/net/test_models.py",
+    "tests/blender/operators/test_trims.py",
+    "tests/blender/test_subdivision_limit.py",
+]
+_IN_BLENDER = ["tests/blender", *(f"--ignore={path}" for path in _IN_NEWEST_ONLY)]
+#: Blender 4.2 has the oldest NumPy, so the core and the formats run there too.
+_TESTS = {"4.2": ["tests/core", "tests/formats", *_IN_BLENDER], "newest": ["tests"]}
+#: What a real file holds does not depend on the version, so the older Blenders take one in this many of each set.
+_EVERY = "10"
 #: Each holds a Blender of its own.
 _MOST_WORKERS = 4
 _DRAGGING = "import sys; sys.path.append({root!r}); from benchmarks.in_blender import dragging; dragging()"
@@ -36,18 +45,17 @@ def own_bpy(*extra: str) -> str:
 
 
 def test_in(name: str, arguments: list[str], exchange: str) -> bool:
+    tests = _TESTS.get(name, _IN_BLENDER)
+    variables = {"BEZIER_EXCHANGE": exchange, "BEZIER_EVERY": "1" if arguments or name == "newest" else _EVERY}
     if name != "executable":
         envs.install_system_packages(envs.LIBRARIES)  # EEVEE needs more of them than importing bpy does
         python = envs.prepare_bpy(envs.BLENDERS[name])
-        everything = [*_FOLDERS[name], f"--numprocesses={min(os.cpu_count() or 1, _MOST_WORKERS)}", "--dist=worksteal"]
+        everything = [*tests, f"--numprocesses={min(os.cpu_count() or 1, _MOST_WORKERS)}", "--dist=worksteal"]
         # The workers fill the cores, and NumPy's own threads would only spin beside them.
-        variables = {"BEZIER_EXCHANGE": exchange, "OPENBLAS_NUM_THREADS": "1"}
-        return call(python, "-m", "pytest", "-q", *(arguments or everything), **variables)
+        return call(python, "-m", "pytest", "-q", *(arguments or everything), OPENBLAS_NUM_THREADS="1", **variables)
     blender, libraries = envs.prepare_executable()
-    code = _IN_EXECUTABLE.format(
-        paths=[str(libraries), str(envs.ROOT)], arguments=["-q", *(arguments or ["tests/blender"])]
-    )
-    return run_in(blender, code, BEZIER_EXCHANGE=exchange)
+    code = _IN_EXECUTABLE.format(paths=[str(libraries), str(envs.ROOT)], arguments=["-q", *(arguments or tests)])
+    return run_in(blender, code, **variables)
 
 
 def run_in(blender: str, code: str, **variables: str) -> bool:
@@ -90,8 +98,10 @@ def bench(options: argparse.Namespace, arguments: list[str]) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description="Further arguments go to pytest, the benchmarks or the fuzzer.")
-    parser.add_argument("task", choices=["demo", "test", "lint", "bench", "pictures", "fuzz"])
+    parser = argparse.ArgumentParser(
+        description="Further arguments go to pytest, the benchmarks, the fuzzer or the mutator."
+    )
+    parser.add_argument("task", choices=["demo", "test", "lint", "bench", "pictures", "fuzz", "mutate"])
     parser.add_argument("--blender", action="append", choices=["executable", *envs.BLENDERS], help="only this one")
     parser.add_argument("--strict", action="store_true", help="fail, instead of skipping, if a Blender is missing")
     options, arguments = parser.parse_known_args()
@@ -102,6 +112,7 @@ def main() -> int:
         "bench": lambda: bench(options, arguments),
         "pictures": lambda: call(own_bpy("pillow", "matplotlib"), "-m", "tools.pictures"),
         "fuzz": lambda: call(envs.prepare(envs.FUZZ), "-m", "tools.fuzz", *arguments),
+        "mutate": lambda: call(envs.prepare(envs.MUTATE), "-m", "tools.mutate", *arguments),
     }
     try:
         return 0 if tasks[options.task]() else 1

@@ -16,7 +16,7 @@ bl_info = {
     "name": "Bézier Patches",
     "description": "Open Bézier patch files as clean, adjustable meshes",
     "author": "The Bézier Patches authors",
-    "version": (1, 0, 0),
+    "version": (2, 0, 0),
     "blender": (3, 4, 0),
     "location": "File > Import, Add > Mesh, and the 3D Viewport's sidebar",
     "category": "Import-Export",

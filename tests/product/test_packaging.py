@@ -27,6 +27,15 @@ def test_there_is_one_version():
     assert re.findall(r"bezier_patches-(.*)\.zip", (ROOT / "README.md").read_text("utf-8")) == [bp.__version__]
 
 
+def test_a_new_stored_format_needs_a_new_version(tmp_path):
+    for name in ("blender_manifest.toml", "bezier_patches/__init__.py", "bezier_patches/blender/stored/storage.py"):
+        (copy := tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        text = (ROOT / name).read_text("utf-8")
+        copy.write_text(re.sub(r"(?<=FORMAT_VERSION = )\d+", lambda found: str(int(found[0]) + 1), text), "utf-8")
+    with pytest.raises(SystemExit, match=f"not to {bp.__version__}"):
+        build.version(tmp_path)
+
+
 def test_only_numpy_and_blender_are_needed():
     for path in (ROOT / "bezier_patches").rglob("*.py"):
         source, layer = path.read_text("utf-8"), path.relative_to(ROOT).parts[1]
