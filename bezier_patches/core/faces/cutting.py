@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -60,32 +61,24 @@ class Cutting(NamedTuple):
 def cut(face: Face, edges: Edges, tolerance: float, exactness: float) -> Cutting:
     """A rectangle is within the distance `exactness` of its edges. Raises Unfit for a face that makes no sense."""
     if isinstance(face.support, Piecewise) and face.loops:
-        face = face._replace(support=without_hairlines(face.support, SHORT * tolerance))
-    support = face.support
-    if (
-        isinstance(support, Piecewise)
-        and not face.trims
-        and (not face.loops or is_whole(support, face.loops, exactness))
-    ):
-        return Cutting(list(support.nets), [])
-    chart, pieces, samples = _charted(face, edges, tolerance)
-    tracer = Tracer(chart, pieces, samples, _NEAR * tolerance)
+        support = without_hairlines(face.support, SHORT * tolerance)
+        face = Face(support) if is_whole(support, face.loops, exactness) else face._replace(support=support)
+    if isinstance(face.support, Piecewise) and not face.trims and not face.loops:
+        return Cutting(list(face.support.nets), [])
+    if edges.is_speck(face):
+        return Cutting([], [])
+    tracer = Tracer(*_charted(face, edges, tolerance), _NEAR * tolerance)
     if tracer.gap > _FARTHEST * tracer.size + 100 * tolerance:
         raise Unfit(f"its edges lie up to {tracer.gap:.3g} from its surface")
-    fault = Unfit("it has no area")
-    for trusted in (True, False) if face.directed and not face.trims else (False,):
-        for finer in _FINER:
-            levels = levels_of(
-                chart, finer * (_TRIM_BAND if face.trims else _BAND), tracer.extents, finer * _NEAR * tolerance
-            )
-            traced = tracer.arcs(levels)
-            try:
-                arcs = oriented(traced, chart, tracer.at_poles, trusted)
-                if face.trims:
-                    arcs = _in_space(arcs, chart)
-                return _cut_cells(chart, cells_of(arcs, levels, chart.poles, tracer.at_poles), exactness)
-            except Unfit as error:
-                fault = error
+    chart, band, fault = tracer.chart, _TRIM_BAND if face.trims else _BAND, Unfit("it has no area")
+    for trusted, finer in product((True, False) if face.directed and not face.trims else (False,), _FINER):
+        levels = levels_of(chart, finer * band, tracer.extents, finer * _NEAR * tolerance)
+        arcs = oriented(tracer.arcs(levels), chart, tracer.at_poles, trusted)
+        try:
+            cells = cells_of(_in_space(arcs, chart) if face.trims else arcs, levels, chart.poles, tracer.at_poles)
+            return _cut_cells(chart, cells, exactness)
+        except Unfit as error:
+            fault = error
     raise fault
 
 
@@ -98,7 +91,8 @@ def _charted(face: Face, edges: Edges, tolerance: float) -> tuple[Chart, list[Pi
         return parameter_chart(support, scale), pieces, samples_of(pieces)
     pieces = [Piece(curve, forward == face.forward) for curve, forward in edges.boundary(face)]
     samples = samples_of(pieces)
-    if isinstance(support, Torus):
+    # With no edges but its seams a face is the whole torus, if those are long enough to go round it.
+    if isinstance(support, Torus) and (pieces or not 0 < edges.length(face) < 4 * abs(support.minor)):
         return torus_chart(support, samples), pieces, samples
     if not pieces and not isinstance(support, Piecewise):
         raise Unfit("it has no edges" if not face.loops else "it has no area")
@@ -106,6 +100,7 @@ def _charted(face: Face, edges: Edges, tolerance: float) -> tuple[Chart, list[Pi
         return plane_chart(support, samples), pieces, samples
     if isinstance(support, Cone):
         return cone_chart(support, samples), pieces, samples
+    assert not isinstance(support, Torus)
     return spline_chart(support, samples, tolerance, bool(edges.seams(face))), pieces, samples
 
 

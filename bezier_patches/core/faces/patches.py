@@ -41,7 +41,9 @@ def patches_of(faces: Sequence[Face], progress: Callable[[float], None] | None =
         edges = Edges(faces, tolerance)
         made, failures, loose = _converted(dict(enumerate(faces)), edges, tolerance, tolerance, progress)
         # A narrow patch welds only across a share of its own width, so those around it must meet it more exactly.
-        if loose and (again := {k: faces[k] for k in _beside_narrow(faces, made, tolerance) if k in loose}):
+        if loose & made.keys() and (
+            again := {k: faces[k] for k in _beside_narrow(faces, made, tolerance) if k in loose}
+        ):
             made.update(_converted(again, edges, tolerance, tolerance / 1000, None)[0])
     nets = [_plain(net if faces[k].forward else net.swapaxes(0, 1)) for k, own in made.items() for net in own]
     return Patches(nets, _owners(made), dict(sorted(failures.items())))
@@ -77,8 +79,6 @@ def _owners(made: dict[int, list[Array]]) -> Array:
 
 def _beside_narrow(faces: Sequence[Face], made: dict[int, list[Array]], tolerance: float) -> list[int]:
     """The faces that have a narrow patch, and those that share an edge with them."""
-    if not made:
-        return []
     sizes = moments(Surface([net for nets in made.values() for net in nets]))
     narrow = set(_owners(made)[sizes.area < _NARROW * tolerance * np.sqrt(sizes.stretch)].tolist())
     edges = {use.edge for k in narrow for loop in faces[k].loops for use in loop}

@@ -8,7 +8,7 @@ A patch is fitted to each trapezium that is inside. Its map gives the surface's 
 from .cusps import is_shut, opened
 from .fitting import fitter, nodes
 from .loops import Loop, closed_chain, outline, weighted
-from .piecewise import Piecewise, domain, points_at, speeds
+from .piecewise import Piecewise, domain, points_at, spans_at, speeds
 from .projecting import Inverse, Pole, project
 from .trimmed import Trimmed, compose, trim
 
@@ -28,6 +28,7 @@ __all__ = [
     "outline",
     "points_at",
     "project",
+    "spans_at",
     "speeds",
     "trim",
     "weighted",

@@ -173,3 +173,23 @@ def test_a_faulty_face_is_left_out_with_its_cause(face, cause):
     found = patches_of([face, Face(Plane(frame()), [polygon(*SQUARE)])], shares.append)
     assert cause in found.failures[0]
     assert (found.faces.tolist(), shares) == ([1], [0.5, 1])
+
+
+def test_a_tube_with_many_holes_has_its_area():
+    def window(angle, height):
+        lower, upper = (circle((0, 0, z), 1, angles=(angle, angle + 0.2)) for z in (height, height + 0.1))
+        sides = line(lower.start, upper.start), line(upper.end, lower.end)
+        return [Use(sides[0], True), Use(upper, True), Use(sides[1], True), Use(lower, False)]
+
+    side = can(circle((0, 0, 0), 1), circle((0, 0, 2), 1))[0]
+    holes = [window(0.31 * i + 0.05 * j, 0.1 + 0.3 * j) for i in range(20) for j in range(6)]
+    surface = surface_of(side._replace(loops=[*side.loops, *holes]))
+    assert reference.area_of(surface) == pytest.approx(2 * tau - 120 * 0.02, rel=1e-5)
+    vertices, faces, _ = reference.counts_of(mesh := bp.tessellate(surface, 1))
+    assert vertices - len(mesh.edges) + faces == -120
+
+
+def test_a_speck_of_a_sphere_is_not_taken_for_all_of_it():
+    speck = Face(Torus(frame(), 0, 2), [polygon((2, 0, 0), (2, 1e-6, 0), (2, 0, 1e-6))])
+    found = patches_of([speck, Face(Plane(frame()), [polygon(*SQUARE)])])
+    assert (found.faces.tolist(), found.failures) == ([1], {})

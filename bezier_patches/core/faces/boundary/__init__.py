@@ -4,13 +4,14 @@
 `orienting` turns the loops, and `grid` cuts the face along the `levels` between the spans.
 """
 
-from .charts import Chart, parameter_chart, plane_chart, spline_chart, without_hairlines
+from .charts import Chart, parameter_chart, plane_chart, spline_chart
 from .edges import SHORT, Edges, Piece, chain_of
 from .grid import cells_of
 from .levels import levels_of
 from .orienting import oriented
 from .quadrics import cone_chart, torus_chart
 from .simplifying import gentle, simplified
+from .spans import without_hairlines
 from .tracing import Tracer, samples_of
 
 __all__ = [

@@ -60,6 +60,15 @@ class Edges:
                     pieces.append(Piece(Curve(tip, start, homogeneous(np.array([tip.point, start.point]))), True))
         return pieces
 
+    def length(self, face: Face) -> float:
+        """About that of its edges, and 0 if they are points."""
+        length = sum(_size(edge.segments) for loop in face.loops for edge, _ in loop)
+        return length if length > self._tolerance / 1000 else 0
+
+    def is_speck(self, face: Face) -> bool:
+        """Whether its edges are so short that they have all become one vertex, at which its neighbours meet."""
+        return not any(self._of(edge) for loop in face.loops for edge, _ in loop) and self.length(face) > 0
+
     def seams(self, face: Face) -> set[Edge]:
         """Some files give a seam as two edges, one for each way."""
         seams: set[Edge] = set()

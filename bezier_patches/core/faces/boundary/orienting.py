@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import pairwise
 
-import numpy as np
-
 from ...trimming import Pole
 from ..arcs import Arc, Vertex
 from ..regions import contains
 from .charts import Chart
+
+#: Of more loops than this, all but the largest are holes.
+_FEW = 30
 
 
 def oriented(arcs: list[Arc], chart: Chart, at_poles: dict[Vertex, Pole], trusted: bool) -> list[Arc]:
@@ -18,41 +19,28 @@ def oriented(arcs: list[Arc], chart: Chart, at_poles: dict[Vertex, Pole], truste
     if trusted and (chart.poles or all(chart.closed)):
         return arcs
     loops = _loops(arcs, at_poles)
-    # Areas are taken up to a line along the closed parameter, which a pole that the loop touches has to be.
-    fixed = chart.poles[0].fixed if chart.poles else int(not chart.closed[1] or chart.closed[0])
-    turn = 1 if fixed else -1j
-    bands, areas = [], {}
+    # The plane is turned so that the surface closes along x, and a pole is a level of y.
+    upright = bool(chart.poles[0].fixed) if chart.poles else chart.closed[0] or not chart.closed[1]
+    along, across = chart.surface[1:][:: 1 if upright else -1]
+    turn, bands, areas = 1 if upright else -1j, [], {}
     for k, loop in enumerate(loops):
-        touched = {pole.level for arc in loop if (pole := at_poles.get(arc.start))}
+        touched = {pole.level * (1 if upright else -1) for arc in loop if (pole := at_poles.get(arc.start))}
         steps = [(p * turn, q * turn) for arc in loop for p, q in pairwise(arc.path)]
-        base = (min(touched) * (1 if fixed else -1)) if touched else steps[0][0].imag
         run = sum(q.real - p.real for p, q in steps)
-        if any(chart.closed) and not touched and abs(run) > 0.5 * float(np.ptp(chart.surface[2 - fixed])):
-            bands.append((sum((p.imag + q.imag) * (q.real - p.real) for p, q in steps) / run, k, run))
+        under = sum((p.imag + q.imag) * (q.real - p.real) for p, q in steps) / 2
+        if any(chart.closed) and not touched and abs(run) > (along[-1] - along[0]) / 2:
+            bands.append((under / run, k, run > 0))
         elif len(touched) < 2:
-            areas[k] = sum((base - (p.imag + q.imag) / 2) * (q.real - p.real) for p, q in steps)
-    # Loops that go right round bound bands in turn. One alone bounds the cap about a pole.
-    downward = (
-        len(bands) % 2 == 1
-        and len(chart.poles) == 1
-        and ((chart.poles[0].level == chart.surface[1 + fixed][0]) == bool(fixed))
-    )
-    wrong = {k for rank, (_, k, run) in enumerate(sorted(bands)) if (run > 0) == bool((rank + downward) % 2)}
-    largest = max(areas, key=lambda k: abs(areas[k]), default=None)
-    if trusted and not bands and largest is not None and areas[largest] > 0:
-        return arcs
-    for k, area in areas.items():
-        if bands or any(chart.closed) or len(areas) > _FEW:
-            hole = bool(bands) or k != largest
-        else:
-            around = (j for j in areas if abs(areas[j]) > abs(area) and contains(loops[j], loops[k][0].at(0.5)))
-            hole = sum(1 for _ in around) % 2 == 1
-        wrong |= {k} if (area > 0) == hole else set()
+            areas[k] = min(touched, default=steps[0][0].imag) * run - under
+    # Loops that go right round bound bands in turn, and one that is left over bounds the cap about a pole.
+    from_below = len(bands) % 2 == len(chart.poles) == 1 and (chart.poles[0].level == across[0]) == upright
+    wrong = {k for rank, (_, k, onward) in enumerate(sorted(bands), from_below) if onward == bool(rank % 2)}
+    if bands:
+        wrong |= {k for k, area in areas.items() if area > 0}
+    elif areas and not (trusted and max(areas.values(), key=abs) > 0):
+        holes = _holes(loops, areas, nested=not any(chart.closed))
+        wrong |= {k for k, area in areas.items() if (area > 0) == (k in holes)}
     return [arc.reversed() if k in wrong else arc for k, loop in enumerate(loops) for arc in loop]
-
-
-#: Of more loops than this, all but the largest are holes.
-_FEW = 30
 
 
 def _loops(arcs: list[Arc], at_poles: dict[Vertex, Pole]) -> list[list[Arc]]:
@@ -67,3 +55,11 @@ def _loops(arcs: list[Arc], at_poles: dict[Vertex, Pole]) -> list[list[Arc]]:
             loop += meeting.pop(id(at_poles.get(arc.end, arc.end)), [])
         loops.append(loop)
     return loops
+
+
+def _holes(loops: list[list[Arc]], areas: dict[int, float], nested: bool) -> set[int]:
+    """Of the loops that have `areas`, those inside an odd number of others if they may be `nested`."""
+    order = sorted(areas, key=lambda k: -abs(areas[k]))
+    if not nested or len(order) > _FEW:
+        return set(order[1:])
+    return {k for n, k in enumerate(order) if sum(contains(loops[j], loops[k][0].at(0.5)) for j in order[:n]) % 2}

@@ -14,6 +14,7 @@ from ..arcs import NODES, Arc, Unfit, Vertex, interpolation, node_basis
 from .charts import Chart
 from .edges import Piece
 from .levels import Levels
+from .spans import without_crowds
 
 _ROUNDS = 7
 _DENSE = np.linspace(0, 1, 33)
@@ -54,6 +55,8 @@ class Tracer:
         for pole in chart.poles:
             self._part_at(pole, samples)
         self._first = self._located(self._whole, samples, None)
+        #: The chart, with more spans if its own are crowded
+        self.chart = chart._replace(surface=without_crowds(chart.surface, self._first[0]))
         #: The greatest distance of the boundary from the surface, and the boundary's size
         self.gap = float(self._first[1].max(initial=0))
         self.size = float(np.linalg.norm(np.ptp(samples, axis=(0, 1)))) if len(samples) else 0.0
