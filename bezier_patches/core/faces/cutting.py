@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..geometry import cartesian
 from ..splines import Cone, Plane, Torus
-from ..trimming import Piecewise, closed_chain, domain, points_at, speeds, weighted
+from ..trimming import Loop, Piecewise, closed_chain, domain, points_at, speeds, trim, weighted
 from .arcs import Arc, Span, Unfit, Vertex, cut_between
 from .boundary import (
     SHORT,
@@ -79,7 +79,15 @@ def cut(face: Face, edges: Edges, tolerance: float, exactness: float) -> Cutting
             return _cut_cells(chart, cells, exactness)
         except Unfit as error:
             fault = error
+    # Trims that cross share no edge with another face, so they can be cut where they cross, which is slower.
+    if face.trims and isinstance(face.support, Piecewise) and (nets := _crossed(face.support, face.trims, tolerance)):
+        return Cutting(nets, [])
     raise fault
+
+
+def _crossed(surface: Piecewise, loops: Sequence[Loop], tolerance: float) -> list[Array]:
+    trimmed = trim(surface, list(loops), tolerance)
+    return trimmed.nets if trimmed.faults in ([], ["a loop crosses itself"]) else []
 
 
 def _charted(face: Face, edges: Edges, tolerance: float) -> tuple[Chart, list[Piece], Array]:

@@ -62,6 +62,20 @@ def test_a_cone_reaches_its_apex():
     assert_solid(surface_of(side, Face(Plane(frame()), [[Use(base, False)]], forward=False)), pi / 3)
 
 
+@pytest.mark.parametrize("miss", [0, 1e-4, -1e-4])
+def test_edges_that_just_miss_a_pole_meet_at_it(miss):
+    octant = bp.sphere()[0]
+    ring, pole = np.unique(octant.evaluate([0, 0, 1, 1], [0, 1, 0, 1]).round(9), axis=0, return_counts=True)
+    (a, b), tip = ring[pole == 1], ring[pole == 2][0]
+    loop = [circle((0, 0, 0), 1, x, y, (0, pi / 2)) for x, y in ((tip, a), (a, b), (b, tip))]
+    loop[0] = Edge(loop[0].segments, tip + miss * (a - b), a)
+    loop[2] = Edge(loop[2].segments, b, loop[0].start)
+    support = Piecewise(octant.points[None], np.array([0.0, 1]), np.array([0.0, 1]))
+    surface = surface_of(Face(support, [[Use(each, True) for each in loop]], directed=False))
+    assert len(surface) == 1
+    assert reference.area_of(surface) == pytest.approx(pi / 2, rel=1e-3)
+
+
 @pytest.mark.parametrize("axis", [Z, X, X + Y + Z], ids=["parallel", "through the poles", "oblique"])
 @pytest.mark.parametrize("north", [True, False])
 def test_a_loops_direction_says_which_half_of_a_sphere_is_kept(axis, north):
@@ -136,6 +150,12 @@ def test_trims_in_parameters_keep_what_is_inside_an_odd_number_of_them():
 
     surface = surface_of(Face(_slope([0, 1.49, 3, 4]), trims=[ring(0.5), ring(1.8), ring(1)]))
     assert reference.area_of(surface) == pytest.approx(sqrt(2) * pi * (1.8**2 - 1 + 0.25), rel=1e-5)
+
+
+def test_a_trim_that_crosses_itself_keeps_both_of_its_parts():
+    corners = np.array([(0, 0), (3, 3), (3, 1), (0, 4), (0, 0)], float)
+    surface = surface_of(Face(_slope([0, 4]), trims=[[corners[k : k + 2] for k in range(4)]]))
+    assert reference.area_of(surface) == pytest.approx(sqrt(2) * (4 + 1), rel=1e-5)
 
 
 def test_a_hairline_span_goes_to_its_neighbour():

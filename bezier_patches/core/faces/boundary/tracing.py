@@ -52,9 +52,11 @@ class Tracer:
             Arc(c, 0.0, 1.0, c.start, c.end, []) if forward else Arc(c, 1.0, 0.0, c.end, c.start, [])
             for c, forward in pieces
         ]
-        for pole in chart.poles:
-            self._part_at(pole, samples)
         self._first = self._located(self._whole, samples, None)
+        for pole in chart.poles:
+            self._part_at(pole, samples, near + 3 * self._first[1].max(initial=0))
+        if self.at_poles:
+            self._first = self._located(self._whole, samples, None)
         #: The chart, with more spans if its own are crowded
         self.chart = chart._replace(surface=without_crowds(chart.surface, self._first[0]))
         #: The greatest distance of the boundary from the surface, and the boundary's size
@@ -87,13 +89,14 @@ class Tracer:
             uv, gaps = self._located(arcs, points, seeds)
         return done
 
-    def _part_at(self, pole: Pole, samples: Array) -> None:
+    def _part_at(self, pole: Pole, samples: Array, doubt: float) -> None:
+        """The boundary's own points are uncertain by the distance `doubt`."""
         apart = np.linalg.norm(samples[:, [0, 4, -1]] - pole.point, axis=2)
         near = {
             (arc.start, arc.end)[end]
             for arc, (first, middle, last) in zip(self._whole, apart.tolist(), strict=True)
             for end, distance in enumerate((first, last))
-            if distance <= 2 * _AT_POLE * middle
+            if distance <= max(2 * _AT_POLE * middle, min(doubt, middle / 2))
         }
         for arc in self._whole:
             for name in ("start", "end"):
@@ -105,15 +108,21 @@ class Tracer:
         """The parameters (A, K, 2) of the arcs' points, with no jump at a seam, and their distances (A, K)."""
         if not arcs:
             return np.empty((0, len(NODES), 2)), np.empty((0, len(NODES)))
-        uv, gaps = self.chart.locate(
-            points.reshape(-1, points.shape[2]), None if seeds is None else seeds.reshape(-1, 2)
-        )
+        polar = [
+            (k, end, pole)
+            for k, arc in enumerate(arcs if self.at_poles else ())
+            for end, vertex in ((0, arc.start), (-1, arc.end))
+            if (pole := self.at_poles.get(vertex))
+        ]
+        # An arc that just missed a pole would swing round it, so it is laid as if it ended there.
+        moved = points.copy()
+        for k, end, pole in polar:
+            moved[k] += (NODES if end else 1 - NODES)[:, None] * (pole.point - points[k, end])
+        uv, gaps = self.chart.locate(moved.reshape(-1, moved.shape[2]), None if seeds is None else seeds.reshape(-1, 2))
         uv, gaps = uv.reshape(len(arcs), -1, 2), gaps.reshape(len(arcs), -1)
-        for k, arc in enumerate(arcs if self.at_poles else ()):
-            for end, beside, vertex in ((0, 1, arc.start), (-1, -2, arc.end)):
-                if pole := self.at_poles.get(vertex):
-                    uv[k, end] = uv[k, beside]
-                    uv[k, end, pole.fixed], gaps[k, end] = pole.level, dist(points[k, end], pole.point)
+        for k, end, pole in polar:
+            uv[k, end] = uv[k, -2 if end else 1]
+            uv[k, end, pole.fixed], gaps[k, end] = pole.level, dist(points[k, end], pole.point)
         if any(self.chart.closed):
             uv[:, 1:] -= np.cumsum(self._laps(np.diff(uv, axis=1)), axis=1)
             uv -= self._laps(uv[:, 4:5] - self._middle)
