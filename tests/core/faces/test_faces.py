@@ -56,10 +56,20 @@ def test_faces_weld_at_a_shared_edge_however_far_they_are_from_it(gap):
     assert_solid(surface_of(*faces), 2 * pi, within=3 * gap)
 
 
-def test_a_cone_reaches_its_apex():
+@pytest.mark.parametrize("up", [1, -1], ids=["narrowing", "widening"])
+@pytest.mark.parametrize(("forward", "directed"), [(True, True), (True, False), (False, False)])
+def test_a_cone_reaches_its_apex(up, forward, directed):
     base = circle((0, 0, 0), 1)
-    side = Face(Cone(frame(), 1, -pi / 4), [[Use(base, True)]])
+    side = Face(Cone(frame(z=up * Z), 1, -up * pi / 4), [[Use(base, forward)]], directed=directed)
     assert_solid(surface_of(side, Face(Plane(frame()), [[Use(base, False)]], forward=False)), pi / 3)
+
+
+@pytest.mark.parametrize("ways", [(True, True), (False, True), (False, False)])
+def test_a_tube_lies_between_its_rings_whichever_way_they_run(ways):
+    rings = circle((0, 0, 0), 1), circle((0, 0, 2), 1)
+    side, *lids = can(*rings)
+    side = side._replace(loops=[[Use(*each)] for each in zip(rings, ways, strict=True)])
+    assert_solid(surface_of(side, *lids), 2 * pi)
 
 
 @pytest.mark.parametrize("miss", [0, 1e-4, -1e-4])

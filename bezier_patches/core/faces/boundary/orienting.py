@@ -34,7 +34,7 @@ def oriented(arcs: list[Arc], chart: Chart, at_poles: dict[Vertex, Pole], truste
             areas[k] = min(touched, default=steps[0][0].imag) * run - under
     # Loops that go right round bound bands in turn, and one that is left over bounds the cap about a pole.
     from_below = len(bands) % 2 == len(chart.poles) == 1 and (chart.poles[0].level == across[0]) == upright
-    wrong = {k for rank, (_, k, onward) in enumerate(sorted(bands), from_below) if onward == bool(rank % 2)}
+    wrong = {k for rank, (_, k, onward) in enumerate(sorted(bands), int(from_below)) if onward == bool(rank % 2)}
     if bands:
         wrong |= {k for k, area in areas.items() if area > 0}
     elif areas and not (trusted and max(areas.values(), key=abs) > 0):
