@@ -41,8 +41,8 @@ def apply_a_far_location(obj):
 
 
 STATES = {
-    "no object": (lambda: None, "Select an object"),
-    "plain mesh": (lambda: bpy.ops.mesh.primitive_cube_add(), "Select an object"),
+    "no object": (lambda: None, "Import Patches or CAD"),
+    "plain mesh": (lambda: bpy.ops.mesh.primitive_cube_add(), "From this mesh"),
     "curve": (lambda: bpy.ops.curve.primitive_bezier_curve_add(), "Revolve"),
     "patches": (patches(), "2,082"),
     "tolerance": (patches(mode="TOLERANCE", look="ISOPHOTES"), "Deviation"),

@@ -1,4 +1,4 @@
-"""Convert from Mesh."""
+"""Convert to Patches."""
 
 from dataclasses import asdict
 from typing import Any
@@ -42,7 +42,7 @@ class OBJECT_OT_bezier_patches_from_mesh(Reporting, bpy.types.Operator):
     """Make smooth Bézier patches of the active mesh's subdivision surface. The mesh stays, for Reload to follow"""
 
     bl_idname = "object.bezier_patches_from_mesh"
-    bl_label = "Convert from Mesh"
+    bl_label = "Convert to Patches"
 
     relative_tolerance: tolerance_property()
     resolution: IntProperty(

@@ -40,7 +40,7 @@ class OBJECT_OT_bezier_patches_from_nurbs(Reporting, bpy.types.Operator):
     """Make an object of Bézier patches that are exactly the active NURBS surface"""
 
     bl_idname = "object.bezier_patches_from_nurbs"
-    bl_label = "Convert from NURBS"
+    bl_label = "NURBS to Patches"
 
     resolution: IntProperty(
         name="Resolution", description="Segments along each side of a patch", default=RESOLUTION, min=1, soft_max=64

@@ -182,7 +182,7 @@ class OBJECT_OT_bezier_patches_detach(OnPatches, bpy.types.Operator):
     """Keep the mesh as it is and forget its patches, so that nothing rebuilds it again"""
 
     bl_idname = "object.bezier_patches_detach"
-    bl_label = "Detach Patches"
+    bl_label = "Detach as Plain Mesh"
 
     def run(self, context: bpy.types.Context) -> None:
         mesh = patch_mesh(context)

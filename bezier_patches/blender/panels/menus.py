@@ -47,7 +47,7 @@ def _import_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
 
 def _export_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:
     assert menu.layout is not None
-    menu.layout.operator("export_mesh.bezier_patches", text="Bézier Patches (.bpt, .obj, ...)")
+    menu.layout.operator("export_mesh.bezier_patches", text="Bézier Patches (.bpt, .step, .iges, ...)")
 
 
 def _add_entry(menu: bpy.types.Menu, _context: bpy.types.Context) -> None:

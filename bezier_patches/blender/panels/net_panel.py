@@ -8,14 +8,14 @@ from ..net import faces
 from ..operators import is_editing_net, patch_mesh
 from ..properties import options
 from ..stored import settings_of
-from .sidebar import Sidebar
+from .widgets import Sidebar
 
 #: Each row's tools, with their labels
 _TOOLS = (
     {"extend": "Extend", "delete": "Delete"},
-    {"split": "Split", "elevate": "Elevate"},
     {"bridge": "Bridge", "fill": "Fill"},
-    {"smooth": "Smooth"},
+    {"split": "Split", "smooth": "Smooth"},
+    {"elevate": "Elevate Degree"},
 )
 
 
@@ -38,8 +38,10 @@ class VIEW3D_PT_bezier_patches_net(Sidebar, bpy.types.Panel):
         row = column.row()
         row.enabled = data.total_vert_sel > 0
         row.prop(data.bezier_patches_selection, "weight")  # type: ignore[attr-defined]
+        column = layout.column()
+        column.use_property_split = False
         column.prop(settings_of(patch_mesh(context)), "keep_smooth")
-        column.prop(net, "show_in_front", text="Far Side")
+        column.prop(net, "show_in_front", text="Show Points Behind")
         layout.operator("object.bezier_patches_cage_restore", icon="LOOP_BACK")
 
 

@@ -36,8 +36,8 @@ def _segments(name: str, description: str) -> Any:
 class TessellationOptions:
     # A .blend stores an enum's numbers, so they never change.
     mode: EnumProperty(
-        name="Mode",
-        description="How to decide where the faces go",
+        name="Detail By",
+        description="What decides how many faces the mesh has",
         items=[
             ("RESOLUTION", "Resolution", "The same number of faces on every patch", 0),
             ("TOLERANCE", "Tolerance", "As few faces as stay within a distance of the surface", 1),
@@ -45,10 +45,12 @@ class TessellationOptions:
         ],
         update=_changed,
     )
-    resolution: _segments("Resolution", "Segments along each side of a patch")
-    use_resolution_v: _switch("Separate V", "Use another resolution along v than along u")
+    resolution: _segments("Resolution", "How many faces lie along each side of a patch. More are smoother")
+    use_resolution_v: _switch(
+        "Two Resolutions", "Give each of a patch's two directions, U and V, a resolution of its own"
+    )
     resolution_v: _segments(
-        "Resolution V", "Segments along v. Where a seam joins a u side to a v side, the higher wins"
+        "Resolution V", "Faces along a patch's second direction. Where a seam joins U to V, the higher wins"
     )
     tolerance: FloatProperty(
         name="Tolerance",
@@ -71,7 +73,7 @@ class TessellationOptions:
         "Limit Angle", "Also limit the turn of the normal along an edge, so that small features stay round"
     )
     angle: FloatProperty(
-        name="Angle",
+        name="Max Angle",
         description="The most that the normal may turn along an edge",
         subtype="ANGLE",
         default=radians(20),
@@ -80,10 +82,12 @@ class TessellationOptions:
         update=_changed,
     )
     triangles: _switch("Triangles", "Split every quad. With a tolerance, use only the triangles that each patch needs")
-    weld: _switch("Weld Seams", "Give sides that are the same curve one row of vertices", True)
+    weld: _switch(
+        "Weld Seams", "Join neighbouring patches into one mesh, with one row of vertices where they meet", True
+    )
     merge_distance: FloatProperty(
-        name="Merge Distance",
-        description="Sides weld within this share of the model's size, or less where a patch is small or thin",
+        name="Weld Gap",
+        description="The widest gap to weld, as a share of the model's size, or less where a patch is small or thin",
         default=MERGE_DISTANCE,
         min=0,
         max=MAX_MERGE_DISTANCE,
@@ -95,14 +99,14 @@ class TessellationOptions:
     orient: _switch(
         "Face Outward", "Turn patches so that each shell faces outward, instead of as the file has them", True
     )
-    flip: _switch("Flip", "Turn every face over")
+    flip: _switch("Flip Normals", "Turn every face over")
     exact_normals: _switch("Exact Normals", "Shade with the surface's own normals instead of Blender's estimate", True)
     uv_layout: EnumProperty(
-        name="UVs",
-        description="How the patches lie in the UV map",
+        name="UV Map",
+        description="How an image lies on the surface. To paint or bake a texture, choose Paint Atlas",
         items=[
             ("PATCH", "Per Patch", "Each patch's own (u, v), so that every patch covers the whole image", 0),
-            ("ATLAS", "Atlas", "A few islands that do not overlap, to paint or bake on", 1),
+            ("ATLAS", "Paint Atlas", "A few islands that do not overlap, to paint or bake on", 1),
             ("FILE", "From File", "The file's texture coordinates, or each patch's own (u, v) if it has none", 2),
         ],
         options=set(),
@@ -120,28 +124,32 @@ def column_of(layout: bpy.types.UILayout) -> bpy.types.UILayout:
     return layout.column()
 
 
-def _optional(layout: bpy.types.UILayout, options: Options, name: str, heading: str) -> None:
-    row = layout.row(heading=heading, align=True)
-    row.prop(options, f"use_{name}", text="")
-    value = row.row(align=True)
-    value.active = getattr(options, f"use_{name}")
-    value.prop(options, name, text="")
+def draw_switches(layout: bpy.types.UILayout, options: Options, *names: str) -> None:
+    """Across the whole width, since half of it would cut their labels short."""
+    column = layout.column()
+    column.use_property_split = False
+    for name in names:
+        column.prop(options, name)
 
 
 def draw_sampling(layout: bpy.types.UILayout, options: Options, tolerance: str = "tolerance") -> None:
+    """A second resolution and an angle show once they are switched on in the mesh options."""
     layout.prop(options, "mode")
-    if options.mode == "RESOLUTION":
-        layout.prop(options, "resolution")
-        _optional(layout, options, "resolution_v", "Along V")
-    else:
+    if options.mode != "RESOLUTION":
         layout.prop(options, "pixels" if options.mode == "CAMERA" else tolerance)
-        _optional(layout, options, "angle", "Angle")
+        if options.use_angle:
+            layout.prop(options, "angle")
+    elif options.use_resolution_v:
+        layout.prop(options, "resolution", text="Resolution U")
+        layout.prop(options, "resolution_v")
+    else:
+        layout.prop(options, "resolution")
 
 
 def draw_mesh_options(layout: bpy.types.UILayout, options: Options) -> None:
-    switches = layout.column()
-    switches.use_property_split = False
-    for name in ("triangles", "exact_normals", "orient", "flip", "weld"):
-        switches.prop(options, name)
-    layout.prop(options, "merge_distance", text="Merge")
-    layout.prop(options, "uv_layout")
+    finer = "use_resolution_v" if options.mode == "RESOLUTION" else "use_angle"
+    draw_switches(layout, options, finer, "triangles", "exact_normals", "orient", "flip", "weld")
+    layout.prop(options, "merge_distance")
+    unit = layout.row()
+    unit.alignment, unit.active = "RIGHT", False
+    unit.label(text="times the model's size")

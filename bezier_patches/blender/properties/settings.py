@@ -60,7 +60,9 @@ class BezierPatchesInput(bpy.types.PropertyGroup):
 
 
 class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
-    follow_camera: BoolProperty(name="Every Frame", description="Rebuild for the camera whenever the frame changes")
+    follow_camera: BoolProperty(
+        name="Update Every Frame", description="Rebuild for the camera whenever the frame changes"
+    )
     cage: PointerProperty(
         name="Control Net", description="The object whose vertices are the control points", type=bpy.types.Object
     )
@@ -76,30 +78,30 @@ class BezierPatchesSettings(TessellationOptions, bpy.types.PropertyGroup):
         description="Show a property of the surface in place of its materials",
         items=[
             ("NONE", "Materials", "The object's own materials", 0),
-            ("PATCHES", "Patches", "A colour for each patch", 1),
+            ("PATCHES", "Patch Colours", "A colour for each patch", 1),
             (
                 "ISOPHOTES",
-                "Isophotes",
-                "Bands of equal brightness: they break at a crease and kink where curvature jumps",
+                "Zebra Stripes",
+                "Isophotes, or bands of equal brightness: they break at a crease and kink where curvature jumps",
                 2,
             ),
-            ("GAUSSIAN", "Gaussian", "Gaussian curvature: red for domes and bowls, blue for saddles", 3),
-            ("MEAN", "Mean", "Mean curvature: red where the surface bulges, blue where it is hollow", 4),
+            ("GAUSSIAN", "Gaussian Curvature", "Gaussian curvature: red for domes and bowls, blue for saddles", 3),
+            ("MEAN", "Mean Curvature", "Mean curvature: red where the surface bulges, blue where it is hollow", 4),
         ],
         options=set(),
         update=_look_changed,
     )
     light: FloatVectorProperty(
         name="Light",
-        description="The direction toward the light of the isophotes, in the world",
+        description="The direction toward the light that makes the stripes, in the world",
         subtype="XYZ",
         default=(0.3, -0.5, 0.8),
         options=set(),
         update=_look_tuned,
     )
     bands: IntProperty(
-        name="Bands",
-        description="How many isophote bands there are from facing the light to facing away",
+        name="Stripes",
+        description="How many stripes there are from facing the light to facing away",
         default=24,
         min=2,
         soft_max=128,

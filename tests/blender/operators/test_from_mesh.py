@@ -1,4 +1,4 @@
-"""Convert from Mesh and the export of plain meshes, with Blender's own modifier as the judge."""
+"""Convert to Patches and the export of plain meshes, with Blender's own modifier as the judge."""
 
 import bmesh
 import bpy

@@ -14,7 +14,7 @@ from .defaults import ImportDefaults
 
 _UNSAVED: set[Any] = {"HIDDEN", "SKIP_SAVE"}
 _PATH = _UNSAVED | compat.RELATIVE_PATH
-_SECTIONS = {"Transform": ("scale", "axis_forward", "axis_up"), "File": ("format", "point_order", "trim")}
+_SECTIONS = {"Transform": ("scale", "axis_forward", "axis_up"), "File Format": ("format", "point_order", "trim")}
 
 
 def _axis(name: str, default: str) -> Any:
@@ -43,14 +43,14 @@ class ImportOptions(options.TessellationOptions, ImportDefaults):
         precision=5,
     )
     split: EnumProperty(
-        name="Objects",
+        name="Import As",
         description="How to divide a file into objects",
         items=[
-            ("NONE", "One", "One object for each file"),
-            ("SHELL", "Per Shell", "An object for each set of connected patches"),
-            ("PATCH", "Per Patch", "An object for each patch"),
-            ("GROUP", "Per Group", "An object for each group that the file names"),
-            ("PART", "Per Part", "An object for each part of an assembly: its groups, with no solid cut in two"),
+            ("NONE", "One Object", "One object for each file"),
+            ("SHELL", "Object per Shell", "An object for each set of connected patches"),
+            ("PATCH", "Object per Patch", "An object for each patch"),
+            ("GROUP", "Object per Group", "An object for each group that the file names"),
+            ("PART", "Object per Part", "An object for each part of an assembly: its groups, with no solid cut in two"),
         ],
     )
     scale: FloatProperty(name="Scale", description="The scale of the new objects", default=1, min=1e-6, max=1e6)
@@ -72,7 +72,7 @@ class ImportOptions(options.TessellationOptions, ImportDefaults):
         ],
     )
     trim: BoolProperty(
-        name="Trim",
+        name="Trim Surfaces",
         description="Cut the holes and edges of trimmed surfaces, instead of keeping them whole",
         default=True,
     )
@@ -128,11 +128,12 @@ class ImportOptions(options.TessellationOptions, ImportDefaults):
         options.draw_sampling(column, self, "relative_tolerance" if self.use_relative else "tolerance")
         if self.mode == "TOLERANCE":
             column.prop(self, "use_relative")
+        column.prop(self, "uv_layout")
         column.prop(self, "split")
-        if body := compat.section(self.layout, "mesh", "Mesh", closed=True):
+        if body := compat.section(self.layout, "mesh", "Mesh Options", closed=True):
             options.draw_mesh_options(options.column_of(body), self)
         for title, names in _SECTIONS.items():
-            if body := compat.section(self.layout, title.lower(), title, closed=True):
+            if body := compat.section(self.layout, title.split()[0].lower(), title, closed=True):
                 column = options.column_of(body)
                 for name in names:
                     column.prop(self, name)
