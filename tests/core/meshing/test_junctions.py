@@ -149,3 +149,14 @@ def test_slivers_of_slivers_never_make_a_mesh_that_blender_would_refuse(seed):
         shares = [0.5, 10 ** rng.uniform(-5, -3), 1 - 10 ** rng.uniform(-5, -3)]
         surface = cut(surface, {k: (rng.choice(["u", "v"]), rng.choice(shares)) for k in rng.integers(0, 6, 4)})
     assert_clean(surface, bp.tessellate(surface, 5))
+
+
+@pytest.mark.parametrize("at", [0.3, 0.7])
+def test_closing_a_junction_on_a_saddle_keeps_the_reported_deviation(at):
+    """An edge from the new vertex to a far corner would stray further than either diagonal of the quad."""
+    saddle, arch = nets.grid(2, 2), np.array([0, 0.5, 0])
+    saddle[..., 2] = 0.1 * (arch - arch[:, None] + saddle[..., 0] * saddle[..., 1])
+    beside = bp.Patch(np.stack([saddle[:, 0] - (0, 1, 0), saddle[:, 0]], axis=1))
+    surface = bp.Surface([saddle, *beside.split("u", at)])
+    mesh = bp.tessellate(surface, tolerance=0.2)
+    assert reference.deviation_of(surface, mesh, 0.2, steps=12) <= mesh.deviation

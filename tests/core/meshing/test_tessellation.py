@@ -110,8 +110,9 @@ def test_a_flat_shell_takes_the_sense_of_most_of_it(sign):
     assert (sign * face_normals(bp.tessellate(bp.Surface(row), 2))[:, 2] > 0).all()
 
 
-def test_a_one_sided_shell_keeps_the_files_sense():
-    surface = bp.Surface([nets.turned(net, 4 * (k == 2)) for k, net in enumerate(nets.moebius())])
+@pytest.mark.parametrize("turned", [(), (2,), (0, 1, 3, 4), (0, 1, 2, 3, 4)], ids=str)
+def test_a_one_sided_shell_keeps_the_files_sense(turned):
+    surface = bp.Surface([nets.turned(net, 4 * (k in turned)) for k, net in enumerate(nets.moebius())])
     assert_array_equal(
         bp.tessellate(surface, 3).corner_vertices, bp.tessellate(surface, 3, orient=False).corner_vertices
     )

@@ -198,3 +198,10 @@ def test_a_pole_at_the_end_of_an_elevated_side_is_read_back():
     net = net_of(bp.Surface([wedge, nets.grid(1, 1) * (3, 1, 1)]), 1e-5)
     assert net.elevated[0].tolist() == [False, False, True, False]
     assert_allclose(read_net(net.points, net_faces(net)).net.surface()[0].points, wedge, atol=1e-14)
+
+
+def test_the_nets_faces_point_outward_however_the_patches_are_wound():
+    net = net_of(bp.Surface(nets.cube()), 1e-5)
+    corners = net.points[net_faces(net).vertices].reshape(6, 4, 3)
+    areas = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
+    assert_allclose(areas, 4 * corners.mean(axis=1), atol=1e-12)

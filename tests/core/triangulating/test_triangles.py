@@ -79,3 +79,11 @@ def test_a_fine_sphere_is_within_the_tolerance_by_its_radius():
     a, b, c = mesh.vertices[mesh.corner_vertices.reshape(-1, 3)].swapaxes(0, 1)
     weights = np.array([(i, j, 8 - i - j) for i in range(9) for j in range(9 - i)]) / 8
     assert 4e-5 < max((1 - np.linalg.norm(i * a + j * b + k * c, axis=1)).max() for i, j, k in weights) <= 5e-5
+
+
+@pytest.mark.parametrize("model", ["teapot", "teaspoon"])
+def test_the_reported_deviation_is_the_largest_distance_from_the_surface(model):
+    surface = bp.teaset(model)
+    tolerance = 5e-3 * surface.diagonal
+    mesh = bp.tessellate(surface, tolerance=tolerance, triangles=True)
+    assert 0.9 * mesh.deviation < reference.deviation_of(surface, mesh, tolerance) <= mesh.deviation <= tolerance

@@ -178,3 +178,11 @@ def test_a_truncated_file_is_refused_or_gives_whole_patches(path, read_text):
             if not surface.warnings:
                 assert_nets(surface, MODEL[: len(surface)])
     assert refused > 20
+
+
+def test_points_that_are_cut_short_are_not_taken_for_a_doubtful_bpt(read_text):
+    """The first point could be a patch count and two point counts."""
+    text = "1 2 2\n0 0 0\n1 0 0\n0 1 0\n1 1 0.5\n"
+    assert "read as point counts" in read_text(text, format="bpt").warnings[0]
+    with pytest.raises(bp.PatchFileError, match="16 points in patch 1.* after 5 points"):
+        read_text(text)
