@@ -20,19 +20,20 @@ class Environment(NamedTuple):
 
 
 _PYTEST = "pytest", "pytest-xdist", "hypothesis"
+_PEERS = "splipy", "geomdl", "cadquery-ocp-novtk", "trimesh", "matplotlib"
 #: The older two get the NumPy that those Blenders ship.
 BLENDERS = {
     "4.2": Environment("4.2", "3.11", ("bpy==4.2.*", "numpy==1.24.*", *_PYTEST)),
     "4.5": Environment("4.5", "3.11", ("bpy==4.5.*", "numpy==1.26.*", *_PYTEST, "trimesh")),
-    "newest": Environment(
-        "newest", "3.13", ("bpy", *_PYTEST, "splipy", "geomdl", "cadquery-ocp-novtk", "trimesh", "matplotlib")
-    ),
+    "newest": Environment("newest", "3.13", ("bpy", *_PYTEST, *_PEERS)),
 }
 #: fake-bpy-module and the real bpy cannot share an environment.
 LINT = Environment(
     "lint", "3.13", ("ruff==0.15.*", "mypy==1.19.*", "import-linter==2.*", "fake-bpy-module-4.5", "numpy==2.3.*")
 )
 FUZZ = Environment("fuzz", "3.11", ("atheris", "numpy"))
+#: The tests' independent judges, without Blender. mutmut's operators are not a public interface, so it is pinned.
+MUTATE = Environment("mutate", "3.13", ("mutmut==3.10.*", "numpy", *_PYTEST, *_PEERS))
 
 #: What the bpy wheel links against, and the real executable with a screen to draw on, as Debian packages
 LIBRARIES = [
