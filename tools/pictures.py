@@ -11,7 +11,7 @@ from typing import Any
 
 from PIL import Image
 
-from . import teaching_pictures, tutorial_pictures
+from . import teaching_pictures, tutorial_pictures, walkthrough_pictures
 from .environments import ROOT, prepare_executable
 from .install import install_addon, scratch_profile
 from .window import run_window_session
@@ -112,6 +112,7 @@ def main() -> None:
     modelled()
     teaching_pictures.main()
     tutorial_pictures.main()
+    walkthrough_pictures.main()
     prepare_executable()
     with tempfile.TemporaryDirectory() as folder:
         run_window_session(Path(folder))
