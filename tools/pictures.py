@@ -58,10 +58,7 @@ def _with(**settings: Any) -> Callable[[Any], None]:
 def _wired(**settings: Any) -> Callable[[Any], None]:
     def dress(teapot: Any) -> None:
         _with(**settings)(teapot)
-        ink = bpy.data.materials.new("Ink")
-        ink.diffuse_color = (0.01, 0.01, 0.01, 1)
-        ink.use_nodes = False
-        teapot.data.materials.append(ink)
+        teapot.data.materials.append(walkthrough_pictures.plain_material(bpy))
         wires = teapot.modifiers.new("Wires", "WIREFRAME")
         wires.thickness, wires.use_replace, wires.material_offset, wires.use_even_offset = 0.016, False, 1, False
 

@@ -19,7 +19,7 @@ _Shots = Iterator[tuple[list[Any], Sequence[float]]]
 _FRONT = (0.25, -1, 0.45)
 
 
-def _plain(bpy: Any, colour: Sequence[float] = (0.01, 0.01, 0.01, 1)) -> Any:
+def plain_material(bpy: Any, colour: Sequence[float] = (0.01, 0.01, 0.01, 1)) -> Any:
     material = bpy.data.materials.new("Plain")
     material.use_nodes = True
     material.node_tree.nodes["Principled BSDF"].inputs[0].default_value = colour
@@ -33,9 +33,9 @@ def _show_edges(bpy: Any, obj: Any, thickness: float) -> None:
     modifier = wires.modifiers.new("Wires", "WIREFRAME")
     modifier.thickness, modifier.use_even_offset = thickness, False
     if not wires.material_slots:
-        obj.data.materials.append(_plain(bpy, (0.72, 0.42, 0.22, 1)))
+        obj.data.materials.append(plain_material(bpy, (0.72, 0.42, 0.22, 1)))
     wires.material_slots[0].link = "OBJECT"
-    wires.material_slots[0].material = _plain(bpy)
+    wires.material_slots[0].material = plain_material(bpy)
 
 
 def _import(bpy: Any) -> _Shots:
@@ -64,7 +64,7 @@ def _animate(bpy: Any) -> _Shots:
 def _model(bpy: Any) -> _Shots:
     for curve in bpy.data.curves:
         curve.bevel_depth = 0.025
-        curve.materials.append(_plain(bpy))
+        curve.materials.append(plain_material(bpy))
     surfaces = [obj for obj in bpy.data.objects if obj.type == "MESH" and obj.data.bezier_patches.patch_count]
     surfaces.sort(key=lambda obj: obj.dimensions.y)
     for surface, view in zip(surfaces, ((0.7, -1, 0.4), (1, 0.7, 0.55)), strict=True):
@@ -76,9 +76,12 @@ def _model(bpy: Any) -> _Shots:
 
 def _subdivision(bpy: Any) -> _Shots:
     cube, surface = bpy.data.objects["Cube"], bpy.context.object
-    cube.modifiers[-1].show_viewport = cube.modifiers[-1].show_render = False
+    cube.modifiers.remove(cube.modifiers[-1])
+    cube.data = bpy.data.meshes.new_from_object(cube.evaluated_get(bpy.context.evaluated_depsgraph_get()))
+    cube.modifiers.clear()
+    cube.data.materials.clear()
     surface.hide_render = True
-    yield [cube.evaluated_get(bpy.context.evaluated_depsgraph_get())], (0.55, -1, 0.45)
+    yield [cube], (0.55, -1, 0.45)
     cube.hide_render, surface.hide_render = True, False
     surface.data.bezier_patches.look = "PATCHES"
     yield [surface], (0.55, -1, 0.45)
