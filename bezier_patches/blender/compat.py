@@ -105,6 +105,10 @@ def remove_keyframes(owner: bpy.types.bpy_struct, name: str) -> None:
         curves.remove(curve)
 
 
+def keyframed_paths(owner: bpy.types.ID) -> set[str]:
+    return {curve.data_path for curve in _curves_of(owner) or ()}
+
+
 def section(layout: bpy.types.UILayout, name: str, title: str, *, closed: bool) -> bpy.types.UILayout | None:
     """A part of an operator's options that folds where Blender can do that; None while it is folded."""
     if not HAS_LAYOUT_PANELS:

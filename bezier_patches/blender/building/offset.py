@@ -17,7 +17,8 @@ from mathutils import Matrix
 
 from ...core import FAR, Array
 from ...core.geometry import Surface, batches_of, is_rational, with_nets
-from ..stored import Settings
+from .. import compat
+from ..stored import TAKE_PATH, Settings
 from . import adoption, edits
 
 #: `FAR` for a part of a model, which may be small without being far
@@ -121,7 +122,8 @@ def pin_on(mesh: bpy.types.Mesh) -> str | None:
     """Why the origin of the mesh's objects cannot be moved, if so."""
     for obj in edits.objects_of(mesh):
         motion = obj.animation_data
-        if obj.library or obj.constraints or (motion and (motion.action or motion.drivers or motion.nla_tracks)):
+        keyframed = compat.keyframed_paths(obj) - {TAKE_PATH}
+        if obj.library or obj.constraints or keyframed or (motion and (motion.drivers or motion.nla_tracks)):
             return f'"{obj.name}" is animated, constrained or linked, so its origin cannot be moved'
     return None
 

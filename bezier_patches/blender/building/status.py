@@ -79,7 +79,11 @@ def tearing_notice(mesh: bpy.types.Mesh) -> str | None:
 def unused_notice(surface: Surface, options: Options) -> str | None:
     """What to say if welding with these options gives some patches no faces."""
     unused = int((~topology_of(surface, options.merge_distance).joins.kept).sum()) if options.weld else 0
-    return f"no faces for {counted(unused, 'patch')}: repeated, or too thin to have an area" if unused else None
+    return (
+        f"no faces for {counted(unused, 'patch')}: repeated, without area, or so thin that welding closes the gap"
+        if unused
+        else None
+    )
 
 
 def forget() -> None:

@@ -16,7 +16,7 @@ from ...core.meshing import Mesh
 from ...core.nets import Stencils, flat_points, with_points
 from .. import compat
 from ..building import MeshChange
-from ..stored import Bake, Stored, settings_of
+from ..stored import TAKE_PATH, TAKE_PROPERTY, Bake, Stored, settings_of
 from ..user_attributes import KEY, Layer, read_keys, write_layer
 from . import cage, faces
 from .pose import Pose, note_faces, read_pose
@@ -108,6 +108,50 @@ def add_keys(obj: bpy.types.Object, mesh: bpy.types.Mesh, motion: Motion) -> Non
             compat.set_keyframes(block, "value", np.column_stack([motion.frames, values])[needed])
         names.append(block.name)
     Bake(names, motion.offsets, own_basis).save(settings_of(mesh))
+    _add_take(obj, motion.frames)
+
+
+def _add_take(obj: bpy.types.Object, frames: Array) -> None:
+    """By default the FBX exporter samples shape keys only while it plays an object's action, over that one's frames.
+
+    An action that the object already has is the user's, and may be shared, so it is left alone.
+    """
+    motion = obj.animation_data or obj.animation_data_create()
+    assert motion is not None
+    if motion.action is None and not motion.nla_tracks:
+        motion.action = bpy.data.actions.new(f"Baked {obj.name}")
+        obj[TAKE_PROPERTY] = float(frames[0])
+        compat.set_keyframes(obj, TAKE_PATH, np.column_stack([frames, frames])[[0, -1]])
+
+
+def _remove_take(obj: bpy.types.Object) -> None:
+    """Keyframes that the user has since put into its action stay."""
+    if obj.get(TAKE_PROPERTY) is None:
+        return
+    motion = obj.animation_data
+    if motion and (action := motion.action) and compat.keyframed_paths(obj) == {TAKE_PATH}:
+        if not motion.use_tweak_mode:
+            motion.action = None
+        if not (motion.drivers or motion.nla_tracks):
+            obj.animation_data_clear()
+        if not action.users:
+            bpy.data.actions.remove(action)
+    else:
+        compat.remove_keyframes(obj, TAKE_PATH)
+    del obj[TAKE_PROPERTY]
+
+
+def fbx_advice(scene: bpy.types.Scene, obj: bpy.types.Object) -> str | None:
+    """The export options to change, if the defaults may not give the whole bake as the file's first take."""
+    motions = [(it, it.animation_data) for it in scene.objects if it.animation_data]
+    rivals = any(m.nla_tracks or (m.action and compat.keyframed_paths(it) != {TAKE_PATH}) for it, m in motions)
+    options = ["NLA Strips", "All Actions"] if rivals else []
+    if any(it.type != "ARMATURE" and it.show_viewport for it in obj.modifiers):
+        options.append("Apply Modifiers")
+    if not options:
+        return None
+    listed = f"{', '.join(options[:-1])} and {options[-1]}" if options[1:] else options[0]
+    return f"To export all of it to FBX as one take, turn off {listed}"
 
 
 def write_keys(mesh: bpy.types.Mesh, surface: Surface, arrays: Mesh) -> None:
@@ -138,4 +182,5 @@ def remove_keys(obj: bpy.types.Object, mesh: bpy.types.Mesh) -> None:
                 obj.shape_key_remove(block)
         if bake.own_basis and mesh.shape_keys and len(mesh.shape_keys.key_blocks) == 1:
             obj.shape_key_clear()
+    _remove_take(obj)
     settings_of(mesh).bake = ""

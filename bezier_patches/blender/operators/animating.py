@@ -3,7 +3,7 @@
 import bpy
 
 from ...formats import counted
-from ..net import cage, following
+from ..net import baking, cage, following
 from ..stored import guards, settings_of
 from .base import OnPatches, patch_mesh, patch_object
 
@@ -24,7 +24,8 @@ class OBJECT_OT_bezier_patches_bake(OnPatches, bpy.types.Operator):
         context.evaluated_depsgraph_get()  # lets the surface catch up with its cage
         with guards.paused():
             keys = following.bake(context.scene, patch_object(context), patch_mesh(context))
-        self.report({"INFO"}, f"Baked {counted(keys, 'shape key')}")
+        advice = baking.fbx_advice(context.scene, patch_object(context))
+        self.report({"INFO"}, f"Baked {counted(keys, 'shape key')}" + (f". {advice}" if advice else ""))
 
 
 class OBJECT_OT_bezier_patches_bake_remove(OnPatches, bpy.types.Operator):

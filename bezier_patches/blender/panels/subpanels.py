@@ -50,7 +50,7 @@ class VIEW3D_PT_bezier_patches_look(_Folded, bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         mesh = patch_mesh(context)
         settings, column = settings_of(mesh), settings_column(self.layout, mesh)
-        column.prop(settings, "look", text="Show")
+        column.prop(settings, "look", text="")  # half the width would cut the curvatures' names short
         if settings.look == "ISOPHOTES":
             column.prop(settings, "bands")
             column.prop(settings, "light")

@@ -6,7 +6,7 @@ was read. The binding is what it knows of its cage. `guards` says when nothing m
 
 from . import guards, sources, storage
 from .access import Options, Settings, has_patches, patch_mesh_of, settings_of
-from .bake import Bake, baked_names
+from .bake import TAKE_PATH, TAKE_PROPERTY, Bake, baked_names
 from .binding import Binding, Following
 from .blobs import Blobs
 from .checksums import checksum
@@ -18,6 +18,8 @@ from .records import Stored
 __all__ = [
     "CURVATURE_LOOKS",
     "MEMORY",
+    "TAKE_PATH",
+    "TAKE_PROPERTY",
     "Bake",
     "Binding",
     "Blobs",

@@ -11,6 +11,10 @@ import numpy as np
 from ...core import Array
 from .access import Settings
 
+#: The custom property by which a baked object has an action of its own, and its path. It moves nothing.
+TAKE_PROPERTY = "Baked Frame"
+TAKE_PATH = f'["{TAKE_PROPERTY}"]'
+
 
 class Bake(NamedTuple):
     """Stored as a line of JSON, and then the offsets as little-endian float32 in base64."""

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.blender import scene
-from tests.blender.net.animations import give_net, mapped, rigged, shape_keyed, shown
+from tests.blender.net.animations import give_net, key_frames, mapped, rigged, shape_keyed, shown
 from tests.blender.net.test_blender_tools import distances
 
 
@@ -89,18 +89,64 @@ def test_a_baked_export_read_back_matches(bp, teapot, animate, extension, tmp_pa
     if extension == "glb":
         scene.module(bp, "blender.compat").export_glb(path)
     else:
-        options = {"bake_anim_use_all_actions": False, "bake_anim_use_nla_strips": False}
-        bpy.ops.export_scene.fbx(filepath=path, bake_anim_simplify_factor=0, **options)
+        bpy.ops.export_scene.fbx(filepath=path)
     bpy.ops.wm.read_homefile(use_empty=True)
     if extension == "glb":
         bpy.ops.import_scene.gltf(filepath=path)
     else:
-        bpy.ops.import_scene.fbx(filepath=path, anim_offset=0)
+        bpy.ops.import_scene.fbx(filepath=path)
+    assert_plays(frames, expected)
+
+
+def assert_plays(frames, expected):
     obj = bpy.data.objects["teapot"]
     for frame, points in zip(frames, expected):
         found = at(frame, obj) @ np.array(obj.matrix_world)[:3, :3].T
         apart = np.linalg.norm(found[:, None] - points, axis=2)
         assert max(apart.min(axis=0).max(), apart.min(axis=1).max()) < 1e-4
+
+
+@pytest.mark.parametrize("rival", ["keyframes", "modifier"])
+def test_the_report_names_the_fbx_options_that_a_scene_needs(teapot, rival, tmp_path, capfd):
+    teapot.data.bezier_patches.resolution = 3
+    shape_keyed(give_net(teapot))
+    expected, path = [at(frame, teapot) for frame in (3, 16)], str(tmp_path / "a.fbx")
+    bake(teapot)
+    assert "FBX" not in "".join(capfd.readouterr())
+    if rival == "keyframes":
+        key_frames(teapot, "pass_index", (0, 1), (1, 5))
+        names, options = "NLA Strips and All Actions", ("bake_anim_use_nla_strips", "bake_anim_use_all_actions")
+    else:
+        teapot.modifiers.new("Triangulate", "TRIANGULATE")
+        names, options = "Apply Modifiers", ("use_mesh_modifiers",)
+    bake(teapot)
+    assert f"turn off {names}" in "".join(capfd.readouterr())
+    bpy.ops.export_scene.fbx(filepath=path, **dict.fromkeys(options, False))
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.import_scene.fbx(filepath=path, anim_offset=0 if rival == "keyframes" else 1)
+    assert_plays((3, 16), expected)
+
+
+def test_the_action_for_fbx_follows_the_range_and_goes_with_the_bake(teapot):
+    shape_keyed(give_net(teapot))
+    for bpy.context.scene.frame_end in (21, 12):
+        bake(teapot)
+        assert tuple(teapot.animation_data.action.frame_range) == (1, bpy.context.scene.frame_end)
+    bpy.ops.object.bezier_patches_bake_remove()
+    assert (teapot.animation_data, "Baked Frame" in teapot) == (None, False)
+    assert not [action for action in bpy.data.actions if action.name.startswith("Baked")]
+
+
+def test_only_the_users_keyframes_pin_the_origin_and_they_outlast_the_bake(bp, teapot):
+    pin_on = scene.module(bp, "blender.building.offset").pin_on
+    shape_keyed(give_net(teapot))
+    bake(teapot)
+    assert pin_on(teapot.data) is None
+    key_frames(teapot, "location", ((0, 0, 0), (2, 0, 0)))
+    assert "animated" in pin_on(teapot.data)
+    bpy.ops.object.bezier_patches_bake_remove()
+    bpy.context.scene.frame_set(10)
+    assert teapot.location.x == pytest.approx(1)
 
 
 def test_a_bake_comes_with_its_net_when_it_is_joined_into_a_plain_surface(teapot):
