@@ -44,9 +44,11 @@ STATES = {
     "no object": (lambda: None, "Import Patches or CAD"),
     "plain mesh": (lambda: bpy.ops.mesh.primitive_cube_add(), "From this mesh"),
     "curve": (lambda: bpy.ops.curve.primitive_bezier_curve_add(), "Revolve"),
+    "nurbs": (lambda: bpy.ops.surface.primitive_nurbs_surface_surface_add(), "From this NURBS surface"),
     "patches": (patches(), "2,082"),
     "tolerance": (patches(mode="TOLERANCE", look="ISOPHOTES"), "Deviation"),
     "camera": (patches(pixels=3, mode="CAMERA", follow_camera=True, look="MEAN"), " px"),
+    "two resolutions": (patches(use_resolution_v=True), "Resolution U"),
     "atlas": (patches(uv_layout="ATLAS"), "2,082"),
     "near misses": (patches("teaspoon"), "0.00057 closes"),
     "refused": (patches(resolution=9000), "past the limit"),
@@ -59,3 +61,13 @@ STATES = {
     "far": (patches(mode="TOLERANCE", then=apply_a_far_location), "Recentre"),
     "newer format": (patches(version=99), "newer version"),
 }
+
+
+def panels_in(state):
+    """The titles of the panels that it shows, from the top."""
+    main, inspecting = "Bézier Patches", ["Inspect Shape", "Inspect Seams"]
+    if state in ("no object", "plain mesh", "curve", "nurbs", "orphaned net", "newer format"):
+        return [main]
+    if state == "cage":
+        return ["Control Net", main, *inspecting]
+    return [main, "Mesh Options", "Export and Convert", *inspecting, "Source", "Teaching Aids"]

@@ -25,8 +25,9 @@ def assert_sound(mesh, radii=(1, 1, 1)):
     assert_allclose(scene.corner_normals(mesh), normals / np.linalg.norm(normals, axis=1)[:, None], 0, 0.01)
 
 
-def test_at_a_resolution_only_the_wide_patches_have_faces():
+def test_at_a_resolution_only_the_wide_patches_have_faces(capfd):
     mesh = scene.import_file(SPHERE, resolution=8).data
+    assert "2 patches: repeated, without area, or so thin" in "".join(capfd.readouterr())
     assert_sound(mesh)
     assert len(mesh.polygons) == 10 * 8 * 8
 

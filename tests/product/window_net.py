@@ -14,7 +14,7 @@ from tests.nets import grid
 #: From x = 0 to 1, and from 2 to 3
 SQUARES = grid(3, 3), grid(3, 3) + np.array([2, 0, 0])
 #: How far down the sidebar they are
-REVOLVE_BUTTON, NET_BUTTON = 92, 185
+REVOLVE_BUTTON, NET_BUTTON = 69, 115
 
 
 def select(where):

@@ -17,7 +17,7 @@ sys.path.append(str(Path(__file__).resolve().parents[2]))
 
 from tests.blender import scene
 from tests.blender.net.animations import give_net, key_frames, shown
-from tests.blender.states import STATES
+from tests.blender.states import STATES, panels_in
 from tests.product import window_net
 from tests.product.window_smoothing import keeping_smooth
 from tools.install import install_addon
@@ -296,8 +296,7 @@ def every_state():
             make()
         drawn.clear()
         yield from screenshot(name)
-        expected = 1 if name in ("no object", "plain mesh", "curve", "orphaned net", "newer format") else len(panels)
-        assert len(drawn) == expected, (name, drawn)
+        assert drawn == set(panels_in(name)) - {"Control Net"}, (name, drawn)
 
 
 def looks_in_eevee():

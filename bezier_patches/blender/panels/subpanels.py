@@ -75,7 +75,8 @@ class VIEW3D_PT_bezier_patches_seams(_Folded, bpy.types.Panel):
         report = seam_report(surface, settings.merge_distance)
         column = self.layout.column(align=True)
         for kind, (label, _) in SIDE_KINDS.items():
-            if kind not in report.counts:
+            # That no side is open is worth a row, but the other kinds show only if there are some.
+            if not report.counts.get(kind) and kind != "open":
                 continue
             row = column.row(align=True)
             row.enabled = report.counts[kind] > 0
@@ -110,7 +111,9 @@ class VIEW3D_PT_bezier_patches_source(_Folded, bpy.types.Panel):
             facts = {"Mesh": names or "None", "Deviation": f"{record.deviation:.2g}"}
         if origin.found_format in FORMATS:
             facts["Format"] = FORMATS[origin.found_format].label
-            facts.update({"Unit": origin.unit} if origin.unit else {"Order": origin.found_order.replace("_", " ")})
+            facts.update(
+                {"Unit": origin.unit} if origin.unit else {"Point Order": origin.found_order.replace("_", " ")}
+            )
         facts["Degrees"] = ", ".join(pairs) if len(pairs) < 3 else f"{len(pairs)} kinds"
         facts["Weights"] = "Yes" if surface.rational else "No"
         show_facts(layout, facts)

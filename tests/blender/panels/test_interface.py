@@ -10,7 +10,7 @@ import bpy
 import pytest
 
 from tests.blender import scene
-from tests.blender.states import STATES
+from tests.blender.states import STATES, panels_in
 from tests.corpus import ROOT
 
 ICONS = bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items.keys()
@@ -19,8 +19,8 @@ ICONS = bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_ite
 class CheckedLayout:
     """Without a window there is no layout to draw in. This one checks each call against Blender's own RNA."""
 
-    def __init__(self, texts):
-        vars(self)["texts"] = texts
+    def __init__(self, texts, controls=None):
+        vars(self).update(texts=texts, controls=[] if controls is None else controls)
 
     def __setattr__(self, name, value):
         assert name in bpy.types.UILayout.bl_rna.properties
@@ -34,10 +34,12 @@ class CheckedLayout:
             self.texts.append(options.get("text", ""))
             if name == "prop":
                 assert given[1] in given[0].bl_rna.properties or given[1][2:-2] in given[0]
+                self.controls.append(options.get("text", getattr(given[0].bl_rna.properties.get(given[1]), "name", "")))
             if name == "menu":
                 assert hasattr(bpy.types, given[0])
             if name == "operator":
                 assert operator_type(given[0]).description
+                self.controls.append(options.get("text", operator_type(given[0]).name))
                 return bpy.context.window_manager.operator_properties_last(given[0])
             return (self, self) if name == "panel" else self
 
@@ -49,9 +51,9 @@ def operator_type(identifier):
     return getattr(getattr(bpy.ops, category), name).get_rna_type()
 
 
-def draw(cls, texts, properties=None):
+def draw(cls, texts, properties=None, controls=None):
     class Instance:
-        layout = CheckedLayout(texts)
+        layout = CheckedLayout(texts, controls)
 
         def __getattr__(self, name):
             found = getattr(cls, name, None) if name != "bl_rna" else None
@@ -65,14 +67,37 @@ def operator_classes(bp):
 
 
 @pytest.mark.parametrize("state", STATES)
-def test_panels_name_only_what_exists(bp, state):
+def test_each_state_shows_its_panels_and_they_name_only_what_exists(bp, state):
     make, says = STATES[state]
     make()
     texts = []
-    for panel in scene.module(bp, "blender.panels.sidebar").classes:
-        if not hasattr(panel, "poll") or panel.poll(bpy.context):
-            draw(panel, texts)
+    panels = [
+        panel for name in ("net_panel", "sidebar") for panel in scene.module(bp, f"blender.panels.{name}").classes
+    ]
+    shown = [panel for panel in panels if not hasattr(panel, "poll") or panel.poll(bpy.context)]
+    assert [panel.bl_label for panel in shown] == panels_in(state)
+    for panel in shown:
+        draw(panel, texts)
     assert says in " ".join(texts)
+
+
+@pytest.mark.parametrize(
+    ("state", "expected"),
+    [
+        ("no object", ["Import Patches or CAD"]),
+        ("curve", ["Revolve", "Extrude", "Loft", "Sweep", "Fill"]),
+        ("plain mesh", ["Convert to Patches", "Export Patches", "Import Patches or CAD"]),
+        ("patches", ["Detail By", "Resolution", "UV Map", "Edit Control Net"]),
+        ("two resolutions", ["Detail By", "Resolution U", "Resolution V", "UV Map", "Edit Control Net"]),
+        ("atlas", ["Detail By", "Resolution", "UV Map", "New Atlas", "Edit Control Net"]),
+        ("cage", ["Detail By", "Resolution"]),
+    ],
+)
+def test_the_main_panels_fields_and_buttons_fit_the_selection(state, expected):
+    STATES[state][0]()
+    controls = []
+    draw(bpy.types.VIEW3D_PT_bezier_patches, [], controls=controls)
+    assert controls == expected
 
 
 def test_dialogs_and_menus_name_only_what_exists(bp, teapot):
