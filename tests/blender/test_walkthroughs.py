@@ -67,13 +67,13 @@ def test_texture(follow):
 def test_animate_and_export(bp, follow):
     follow("Animate and export")
     bpy.ops.wm.read_homefile(use_empty=True)
-    bpy.ops.import_scene.fbx(filepath="teapot.fbx", anim_offset=0)
+    bpy.ops.import_scene.fbx(filepath="teapot.fbx")
     teapot = bpy.data.objects["Teapot"]
     raised = mapped(bp, bp.teaset(), lambda net: net + ((net[..., :1] > 2.5) & (net[..., 2:] > 2)) * (0, 0, 1))
     for frame, surface in (1, bp.teaset()), (20, raised):
         bpy.context.scene.frame_set(frame)
         found = shown(teapot) @ np.array(teapot.matrix_world)[:3, :3].T
-        assert_allclose(found, bp.tessellate(surface, 8).vertices, 0, 2e-3)
+        assert_allclose(found, bp.tessellate(surface, 8).vertices, 0, 1e-4)
 
 
 def test_model_a_vase_and_a_hull(bp, follow, tmp_path):
