@@ -84,7 +84,7 @@ def _parts(surface: Surface) -> list[dict[str, Any]]:
 
 
 def _as_text(record: dict[str, Any]) -> str:
-    unused = f" ({record['unused_patches']} repeat or have no area)" if record["unused_patches"] else ""
+    unused = f" ({record['unused_patches']} repeat, are slivers or have no area)" if record["unused_patches"] else ""
     classes = ", ".join(f"{count} {name}" for name, count in record["continuity"].items())
     rows = [
         *_format_rows(record),

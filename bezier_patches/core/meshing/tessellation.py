@@ -83,8 +83,8 @@ def tessellate(
     resolution: segments along a patch side, or (along u, along v); 16 if no tolerance is given either.
     triangles: split every quad. Welded and with a tolerance, give each patch only the triangles that it needs.
     weld: share one row of vertices between sides that are within `merge_distance`, a share of the
-        bounding diagonal, or of 2,000 times a patch's width if that is less. Patches that repeat
-        another or have no area then get no faces.
+        bounding diagonal, or of 2,000 times a patch's width if that is less. Slivers, and patches
+        that repeat another or have no area, then get no faces.
     orient: make each shell consistent and face it outward. `flip` then turns every face over.
     pole_fans: whether a pole is one vertex even without `weld`. By default only where half of its
         triangles would otherwise have no area, and never in the plain mesh (no `weld`, no `orient`).
