@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from bezier_patches.core.analysis.affine import fit_affine
+from bezier_patches.core.analysis.affine import fit_affine, fit_affine_to_most
 from tests import nets
 
 
@@ -17,3 +17,13 @@ def test_affine_maps_are_told_from_edits(seed):
     assert_allclose(fit_affine(before, after), matrix, 0, 1e-5)
     after[7] += 1e-3
     assert fit_affine(before, after) is None
+
+
+def test_a_map_is_found_if_all_but_a_few_points_follow_it():
+    rng = np.random.default_rng(0)
+    before, matrix = rng.normal(size=(50, 3)), nets.rotation(rng)
+    after = before @ matrix[:3, :3].T
+    after[:3] += rng.normal(0, 0.3, (3, 3))
+    assert_allclose(fit_affine_to_most(before, after), matrix, 0, 1e-9)
+    after[:20] += rng.normal(0, 0.3, (20, 3))
+    assert fit_affine_to_most(before, after) is None

@@ -187,3 +187,13 @@ def test_a_selection_that_cannot_be_used_is_refused(tool):
     chosen = Selection() if tool in ("split", "elevate", "delete") else edges_where(net, lambda *_: True)
     with pytest.raises(ValueError, match="select"):
         getattr(editing, tool)(net, chosen)
+
+
+@pytest.mark.parametrize("gone", range(6))
+def test_a_filled_hole_shares_every_vertex_of_its_rim(gone):
+    faces = nets.cube()
+    middle = faces.pop(gone).mean(axis=(0, 1))
+    net = net_of(bp.Surface(faces), 1e-5)
+    filled = editing.fill(net, edges_where(net, lambda *point: middle @ point == 1)).net
+    assert len(np.unique(filled.points.round(9), axis=0)) == len(filled.points)
+    assert bp.seam_report(filled.surface()).counts["open"] == 0

@@ -223,3 +223,28 @@ def test_a_speck_of_a_sphere_is_not_taken_for_all_of_it():
     speck = Face(Torus(frame(), 0, 2), [polygon((2, 0, 0), (2, 1e-6, 0), (2, 0, 1e-6))])
     found = patches_of([speck, Face(Plane(frame()), [polygon(*SQUARE)])])
     assert (found.faces.tolist(), found.failures) == ([1], {})
+
+
+def test_an_l_is_two_patches_between_its_own_corners():
+    corners = [(0, 0, 0), (5, 0, 0), (5, 1, 0), (2, 1, 0), (2, 3, 0), (0, 3, 0)]
+    surface = surface_of(Face(Plane(frame()), [polygon(*corners)]))
+    assert len(surface) == 2
+    assert {tuple(point) for point in bp.tessellate(surface, 1).vertices.round(9)} == set(corners)
+
+
+@pytest.mark.parametrize("ways", [(True, True), (True, False), (False, True), (False, False)])
+def test_a_spline_that_closes_along_v_keeps_the_band_between_its_rings(ways):
+    tube = Piecewise(*Cone(frame(), 1).sheet((0, tau), (-1, 4)).swapped())
+    rings = [[Use(circle((0, 0, z), 1), way)] for z, way in zip((0, 2), ways, strict=True)]
+    assert reference.area_of(surface_of(Face(tube, rings, directed=False))) == pytest.approx(4 * pi)
+
+
+def test_a_narrow_face_that_is_just_off_its_edges_still_welds_to_its_neighbour():
+    width, off = 3e-5, 1e-6
+    wide = polygon((0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0))
+    narrow = [*polygon((1, 0, 0), (1 + width, 0, 0), (1 + width, 1, 0), (1, 1, 0))[:3], Use(wide[1].edge, False)]
+    net = np.array([[[(x, y, off) for y in (0, 1)] for x in (1, 1 + width)]])
+    support = Piecewise(net, np.array([0.0, 1]), np.array([0.0, 1]))
+    surface = surface_of(Face(Plane(frame()), [wide]), Face(support, [narrow]))
+    assert reference.shape_of(bp.tessellate(surface, 2)) == (1, 1, 1)
+    assert np.abs(surface[-1].evaluate(*np.mgrid[:2, :2].reshape(2, 4))[:, 2]).max() < off / 100

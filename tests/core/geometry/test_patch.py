@@ -180,3 +180,7 @@ def test_a_surface_is_a_sequence_that_owns_its_points():
         surface[3]
     with pytest.raises(ValueError, match="found 0"):
         bp.Surface([])
+
+
+def test_a_blank_patch_is_an_even_square_about_the_origin():
+    assert_allclose(bp.blank_patch(2, 4, size=6)[0].points, 6 * nets.grid(2, 4) - (3, 3, 0))

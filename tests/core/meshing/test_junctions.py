@@ -160,3 +160,8 @@ def test_closing_a_junction_on_a_saddle_keeps_the_reported_deviation(at):
     surface = bp.Surface([saddle, *beside.split("u", at)])
     mesh = bp.tessellate(surface, tolerance=0.2)
     assert reference.deviation_of(surface, mesh, 0.2, steps=12) <= mesh.deviation
+
+
+@pytest.mark.parametrize("face", range(6))
+def test_a_cut_across_a_cube_adds_only_its_two_ends_to_the_coarsest_mesh(face):
+    assert len(bp.tessellate(cut(cube(), {face: ("u", 0.3)}), 1).vertices) == 8 + 2

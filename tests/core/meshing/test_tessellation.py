@@ -224,3 +224,8 @@ def test_any_way_of_gluing_patches_is_clean():
         surface = bp.Surface(nets.glued_at_random(np.random.default_rng(seed)))
         for resolution, triangles in ((1, False), (1, True), (2, True), (3, False)):
             assert_clean(surface, bp.tessellate(surface, resolution, triangles))
+
+
+def test_the_coarsest_lune_has_one_row_of_vertices_between_its_poles():
+    mesh = bp.tessellate(bp.Surface(nets.awkward()["lune"][0]), 1)
+    assert reference.counts_of(mesh) == (2 + 3, 4, 4)

@@ -205,3 +205,10 @@ def test_the_nets_faces_point_outward_however_the_patches_are_wound():
     corners = net.points[net_faces(net).vertices].reshape(6, 4, 3)
     areas = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
     assert_allclose(areas, 4 * corners.mean(axis=1), atol=1e-12)
+
+
+def test_a_patch_that_is_left_out_stays_out():
+    net = net_of(between_lower_degrees(), 1e-5)
+    keys = keys_of(net)
+    lineage, order, _ = follow(replace(Lineage.first(3).named(keys), left_out=keys[1:2]), net)
+    assert (lineage.current.tolist(), order.tolist()) == ([0, 2], [0, 2])

@@ -176,3 +176,11 @@ def test_a_selection_without_a_seam_is_refused():
             smooth_seams(net, selected)
     with pytest.raises(ValueError, match="select all the points along a seam"):
         smooth_seams(net_from([grid(1, 1)]), np.ones(4, bool))
+
+
+@pytest.mark.parametrize("turn", range(1, 8))
+def test_smoothing_a_corner_does_not_depend_on_how_a_patch_is_parametrised(turn):
+    first, *others = fan(3)
+    given, other = net_from([first, *others]), net_from([turned(first, turn), *others])
+    same = [at(other, point) for point in given.points]
+    assert_allclose(smooth_seams(other, everything(other))[same], smooth_seams(given, everything(given)), atol=1e-7)

@@ -57,3 +57,11 @@ def test_an_ellipse_is_exact():
     for arc in ellipse(np.array([1.0, 0]), np.array([3.0, 0]), np.array([0, 2.0]), (-1, 4)):
         x, y, w = arc.T @ bernstein(2, T)
         assert_allclose(((x / w - 1) / 3) ** 2 + (y / w / 2) ** 2, 1)
+
+
+@pytest.mark.parametrize("start", [0, 1, -np.pi])
+@pytest.mark.parametrize("turn", [6.28318, 6.2832])
+def test_a_turn_that_a_file_has_rounded_closes_wherever_it_starts(start, turn):
+    arcs = ellipse(np.zeros(2), np.array([3.0, 0]), np.array([0, 2.0]), (start, start + turn))
+    assert len(arcs) == 4
+    assert_allclose(arcs[-1][-1], arcs[0][0], 0, 1e-14)

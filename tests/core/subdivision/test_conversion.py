@@ -148,6 +148,7 @@ def test_a_uv_map_of_x_and_y_follows_the_surface():
     [
         ({"faces": []}, "found none", ()),
         ({"faces": [[0, 1]]}, "at least 3", (0, 1)),
+        ({"faces": [[0, 1, 2], [2, 3]]}, "at least 3 vertices in face 1", (2, 3)),
         ({"faces": [[0, 1, 2, 1]]}, "vertex 1 twice", (0, 1, 2)),
         ({"faces": [[0, 1, 8]]}, "from 0 to 7", ()),
         ({"vertices": np.zeros((8, 2))}, "shape", ()),
@@ -161,3 +162,10 @@ def test_bad_meshes_are_refused_with_the_place(change, message, vertices):
     with pytest.raises(MeshError, match=message) as caught:
         bp.from_subdivision(**cube() | change)
     assert caught.value.vertices == vertices
+
+
+def test_a_sharp_vertex_is_the_only_place_without_a_tangent_plane():
+    mesh = bp.tessellate(bp.from_subdivision(**cube(vertex_creases={6: 1})), 4)
+    apart = np.linalg.norm(mesh.corner_normals - mesh.vertex_normals[mesh.corner_vertices], axis=1) > 1e-5
+    (tip,) = np.unique(mesh.corner_vertices[apart])
+    assert_allclose(mesh.vertices[tip], cube()["vertices"][6])

@@ -84,3 +84,12 @@ def test_two_pipes_that_meet_are_closed():
 def test_a_loop_that_is_far_from_the_surface_is_refused():
     with pytest.raises(ValueError, match="lies up to 2.* from the surface"):
         project(SPHERE, ellipse(0 * X, 3 * X, 3 * Y), TOLERANCE)
+
+
+@pytest.mark.parametrize("start", [-15, 75, 165, 255])
+def test_a_loop_has_a_joint_at_every_break_whichever_arc_crosses_the_seam(start):
+    angles, weights = np.radians(start + 60 * np.arange(7)), np.where(np.arange(7) % 2, 0.5, 1)
+    points = np.column_stack([np.cos(angles), np.sin(angles), 0.5 * np.cos(angles), weights])
+    loop = project(CYLINDER, [points[k : k + 3] for k in (0, 2, 4)], TOLERANCE)
+    joints = np.array([segment[0, 0] for segment in loop])
+    assert set(joints[np.abs(joints - joints.round()) < 1e-5].round() % 4) == {0, 1, 2, 3}

@@ -275,3 +275,20 @@ def test_a_faulty_face_gives_its_reason_and_spares_the_rest(file, cause):
     assert bad.label == f"entity {pointer}"
     assert file.text().splitlines()[bad.line - 1][64:73] == f"{pointer:8}P"
     assert area(good.face) == pytest.approx(8)
+
+
+def test_a_surface_ruled_between_a_line_and_a_polyline_is_exactly_bilinear(file):
+    bent = file.composite(file.line((0, 3, 0), (1, 3, 1)), file.line((1, 3, 1), (2, 3, 0)))
+    file.add(118, file.line((0, 0), (2, 0)), bent, 0, 0)
+    rulings = np.array([[(0, 0, 0), (0, 3, 0)], [(1, 0, 0), (1, 3, 1)], [(2, 0, 0), (2, 3, 0)]])
+    assert_allclose(file.face().support.nets, [rulings[:2], rulings[1:]], atol=1e-14)
+
+
+@pytest.mark.parametrize("scale", [0.01, 100.0])
+@pytest.mark.parametrize(("right", "kept"), [(1.01, True), (1.5, False)])
+def test_how_far_a_trim_may_leave_the_domain_does_not_depend_on_its_units(file, scale, right, kept):
+    trim = file.rectangle(*(scale * np.array([0.25, 0.25, right, 0.75])).tolist())
+    knots, corners = [0.0, 0.0, scale, scale] * 2, [0, 0, 0, 4, 0, 0, 0, 2, 0, 4, 2, 0]
+    quad = file.add(128, 1, 1, 1, 1, 0, 0, 1, 0, 0, *knots, *[1.0] * 4, *corners, *[0.0, scale] * 2)
+    file.trimmed(quad, (trim, file.rectangle(1, 0.5, 4, 1.5)))
+    assert bool(file.face().trims) == kept

@@ -199,3 +199,10 @@ def test_one_occurrence_has_a_colour_of_its_own():
     own = styled(s.solid(), TEAL, "CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM", f",$,({second})")
     model = s.parsed(assembly(PIN, TOP, first, second, styled(s.solid(), RED), own))
     assert {each.matrix[0, 3]: each.colour.name for each in model.instances} == {10: "red", 0: "teal"}
+
+
+def test_the_predefined_colours_are_the_corners_of_the_colour_cube():
+    for k, name in enumerate(["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"]):
+        style = styled(s.solid(), f"{{DRAUGHTING_PRE_DEFINED_COLOUR('{name}')}}")
+        (solid,) = s.parsed(s.text_of(s.product("part", s.shape(s.solid())), style)).instances
+        assert solid.colour == (name, (k & 1, k >> 1 & 1, k >> 2))

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import bezier_patches as bp
 from bezier_patches.cli import main
 from bezier_patches.formats.meshes.digits import index_table, squeezed
-from tests import reference
+from tests import nets, reference
 from tests.corpus import TEAPOT
 
 FORMATS = ["obj", "ply", "stl"]
@@ -110,3 +110,10 @@ def test_to_trimesh():
     assert (found.is_volume, found.volume) == (True, pytest.approx(reference.volume_of(mesh)))
     assert_allclose(found.vertex_normals, found.vertices, atol=1e-9)
     assert_array_equal(np.bincount(found.face_attributes["patch"]), [8 * 15] * 8)
+
+
+def test_ply_gives_a_cubes_corner_one_vertex_for_each_of_its_normals(load, tmp_path):
+    bp.write(bp.tessellate(bp.Surface(nets.cube()), 1), tmp_path / "a.ply")
+    found = load(tmp_path / "a.ply")
+    assert len(found.vertices) == 8 * 3
+    assert_allclose(found.vertex_normals[found.faces], found.triangles_center.round()[:, None].repeat(3, 1), atol=1e-6)

@@ -186,3 +186,8 @@ def test_points_that_are_cut_short_are_not_taken_for_a_doubtful_bpt(read_text):
     assert "read as point counts" in read_text(text, format="bpt").warnings[0]
     with pytest.raises(bp.PatchFileError, match="16 points in patch 1.* after 5 points"):
         read_text(text)
+
+
+def test_an_index_just_past_a_tables_vertices_is_refused_on_its_own_line(read_text):
+    with pytest.raises(bp.PatchFileError, match="line 5: .* from 1 to 28, found the index 29"):
+        read_text(text_of("source/indexed.h").replace("27, 28}", "27, 29}"))

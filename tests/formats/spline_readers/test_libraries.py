@@ -102,3 +102,7 @@ def test_refusals(name, read_text):
     with pytest.raises(bp.PatchFileError, match=cause) as caught:
         read_text(content())
     assert caught.value.line == line
+
+
+def test_a_bare_tab_in_a_json_name_does_not_cost_the_file(read_text):
+    assert_nets(read_text(JSON.replace('"degree_u"', '"name": "left\twing", "degree_u"')), MODEL)
