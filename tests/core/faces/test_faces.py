@@ -248,3 +248,14 @@ def test_a_narrow_face_that_is_just_off_its_edges_still_welds_to_its_neighbour()
     surface = surface_of(Face(Plane(frame()), [wide]), Face(support, [narrow]))
     assert reference.shape_of(bp.tessellate(surface, 2)) == (1, 1, 1)
     assert np.abs(surface[-1].evaluate(*np.mgrid[:2, :2].reshape(2, 4))[:, 2]).max() < off / 100
+
+
+@pytest.mark.parametrize("bowed", range(3))
+def test_a_triangles_pole_faces_the_edge_that_bulges_most(bowed):
+    corners = np.array([(0, 0, 0), (2, 0, 0), (1, sqrt(3), 0)])
+    middles = (corners + np.roll(corners, -1, 0)) / 2
+    middles += (middles - corners.mean(axis=0)) * np.where(np.arange(3) == bowed, 0.5, 0.1)[:, None]
+    loop = [Use(edge([np.array(each)]), True) for each in zip(corners, middles, np.roll(corners, -1, 0))]
+    (patch,) = surface_of(Face(Plane(frame()), [loop]))
+    points, counts = np.unique(patch.evaluate([0, 0, 1, 1], [0, 1, 0, 1]).round(9), axis=0, return_counts=True)
+    assert_allclose(points[counts == 2], [corners[bowed - 1]], atol=1e-9)

@@ -292,3 +292,12 @@ def test_how_far_a_trim_may_leave_the_domain_does_not_depend_on_its_units(file, 
     quad = file.add(128, 1, 1, 1, 1, 0, 0, 1, 0, 0, *knots, *[1.0] * 4, *corners, *[0.0, scale] * 2)
     file.trimmed(quad, (trim, file.rectangle(1, 0.5, 4, 1.5)))
     assert bool(file.face().trims) == kept
+
+
+def test_a_surface_of_unequal_arcs_is_trimmed_by_its_curves_in_space(file):
+    """Its parameters cannot be redrawn as one angle."""
+    arcs = file.composite(quarter(file), file.add(100, 0, 0, 0, 0, 1, -HALF, HALF))
+    rings = quarter(file), file.line((0, 1, 0), (0, 1, 3)), quarter(file, 1, 3), file.line((1, 0, 3), (1, 0, 0))
+    file.trimmed(file.add(122, arcs, 1, 0, 3), (file.rectangle(0, 0, 2 / 3, 1), file.composite(*rings)))
+    face = file.face()
+    assert (bool(face.trims), area(face)) == (False, pytest.approx(1.5 * pi, 1e-6))
