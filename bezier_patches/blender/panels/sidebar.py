@@ -11,7 +11,15 @@ from ..operators import find_patch_mesh, is_editing_net, is_plain_mesh, patch_ob
 from ..properties import options
 from ..stored import Build, Following, Origin, guards, settings_of
 from ..teaching import aids
-from . import menus, subpanels
+from . import menus
+from .subpanels import (
+    VIEW3D_PT_bezier_patches_convert,
+    VIEW3D_PT_bezier_patches_look,
+    VIEW3D_PT_bezier_patches_mesh,
+    VIEW3D_PT_bezier_patches_seams,
+    VIEW3D_PT_bezier_patches_source,
+    VIEW3D_PT_bezier_patches_teaching,
+)
 from .widgets import Sidebar, note, settings_column, show_facts, status_or_error
 
 _ORPHANS_SHOWN = 3
@@ -145,4 +153,12 @@ class VIEW3D_PT_bezier_patches(Sidebar, bpy.types.Panel):
             box.prop(context.scene.render, "use_lock_interface")
 
 
-classes = [VIEW3D_PT_bezier_patches, *subpanels.classes]
+classes = [
+    VIEW3D_PT_bezier_patches,
+    VIEW3D_PT_bezier_patches_mesh,
+    VIEW3D_PT_bezier_patches_convert,
+    VIEW3D_PT_bezier_patches_look,
+    VIEW3D_PT_bezier_patches_seams,
+    VIEW3D_PT_bezier_patches_source,
+    VIEW3D_PT_bezier_patches_teaching,
+]

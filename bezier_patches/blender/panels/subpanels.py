@@ -159,13 +159,3 @@ class VIEW3D_PT_bezier_patches_teaching(_Folded, bpy.types.Panel):
                 for name in ("Patch", "U", "V", "Size"):
                     if found := input_of(modifier, name):
                         column.prop(*found, text=name, slider=name in ("U", "V"))
-
-
-classes = [
-    VIEW3D_PT_bezier_patches_mesh,
-    VIEW3D_PT_bezier_patches_convert,
-    VIEW3D_PT_bezier_patches_look,
-    VIEW3D_PT_bezier_patches_seams,
-    VIEW3D_PT_bezier_patches_source,
-    VIEW3D_PT_bezier_patches_teaching,
-]
