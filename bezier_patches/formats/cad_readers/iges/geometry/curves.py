@@ -68,7 +68,7 @@ class Curves:
         pieces, matrix = self._unmoved(entity), self._file.matrix(entity)
         if len(pieces) > _MOST_PIECES:
             raise PastLimit(entity.line, f"expected a curve of at most {_MOST_PIECES:,} pieces (the limit), found more")
-        pieces = pieces if matrix is None else [piece.moved(matrix) for piece in pieces]
+        pieces = [piece.moved(matrix) for piece in pieces]
         return pieces, sum(len(piece.segments) for piece in pieces)
 
     def _unmoved(self, entity: Entity) -> list[Curve]:
