@@ -62,7 +62,8 @@ def cut(face: Face, edges: Edges, tolerance: float, exactness: float) -> Cutting
     """A rectangle is within the distance `exactness` of its edges. Raises Unfit for a face that makes no sense."""
     if isinstance(face.support, Piecewise) and face.loops:
         support = without_hairlines(face.support, SHORT * tolerance)
-        face = Face(support) if is_whole(support, face.loops, exactness) else face._replace(support=support)
+        whole = not edges.is_moved(face, exactness) and is_whole(support, face.loops, exactness)
+        face = Face(support) if whole else face._replace(support=support)
     if isinstance(face.support, Piecewise) and not face.trims and not face.loops:
         return Cutting(list(face.support.nets), [])
     if edges.is_speck(face):

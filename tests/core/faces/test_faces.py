@@ -1,5 +1,6 @@
 """Faces whose areas, volumes and normals are known from geometry."""
 
+from itertools import pairwise
 from math import pi, sqrt, tau
 
 import numpy as np
@@ -248,6 +249,25 @@ def test_a_narrow_face_that_is_just_off_its_edges_still_welds_to_its_neighbour()
     surface = surface_of(Face(Plane(frame()), [wide]), Face(support, [narrow]))
     assert reference.shape_of(bp.tessellate(surface, 2)) == (1, 1, 1)
     assert np.abs(surface[-1].evaluate(*np.mgrid[:2, :2].reshape(2, 4))[:, 2]).max() < off / 100
+
+
+@pytest.mark.parametrize("widths", [(3e-6, 3e-6), (1e-5, 1e-5), (4e-5, 4e-5), (6e-5, 6e-5), (3e-5, 0.1)])
+@pytest.mark.parametrize("off", [0, 1e-6])
+@pytest.mark.parametrize("is_spline", [True, False])
+@pytest.mark.parametrize("count", [2, 3], ids=["at the border", "between two"])
+def test_a_face_with_edges_too_short_to_keep_leaves_no_crack_and_no_warning(widths, off, is_spline, count):
+    ends = [((0, 0), (0, 1)), ((1, 0), (1, 1)), ((1 + widths[0], 0), (1 + widths[1], 1)), ((2, 0), (2, 1))]
+    uprights = [line((*low, 0), (*high, 0)) for low, high in ends[: count + 1]]
+    faces = []
+    for left, right in pairwise(uprights):
+        loop = [line(left.start, right.start), right, line(right.end, left.end), left]
+        faces.append(Face(Plane(frame()), [[Use(each, each is not left) for each in loop]]))
+    if is_spline:
+        net = np.array([[[(*point, off) for point in side] for side in ends[1:3]]])
+        faces[1] = faces[1]._replace(support=Piecewise(net, np.array([0.0, 1]), np.array([0.0, 1])))
+    surface = surface_of(*faces)
+    assert reference.shape_of(bp.tessellate(surface, 2)) == (1, 1, 1)
+    assert reference.area_of(surface) == pytest.approx(2 if count == 3 else 1 + sum(widths) / 2, abs=1e-4)
 
 
 @pytest.mark.parametrize("bowed", range(3))

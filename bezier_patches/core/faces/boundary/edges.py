@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from math import dist
@@ -39,6 +39,7 @@ class Edges:
         self._curves: dict[Edge, list[Curve]] = {}
         #: The most spans that a spline beside each edge has in one direction
         self._spans: dict[Edge, int] = {}
+        self._faces_at = Counter(edge for face in faces for edge in _edges_of(face))
         for face in faces:
             spans = max(map(len, face.support[1:])) - 1 if isinstance(face.support, Piecewise) else 1
             for loop in face.loops:
@@ -66,8 +67,17 @@ class Edges:
         return length if length > self._tolerance / 1000 else 0
 
     def is_speck(self, face: Face) -> bool:
-        """Whether its edges are so short that they have all become one vertex, at which its neighbours meet."""
-        return not any(self._of(edge) for loop in face.loops for edge, _ in loop) and self.length(face) > 0
+        """Whether it is so small or so narrow that it has become a vertex or an edge, at which its neighbours meet."""
+        left = {edge for edge in _edges_of(face) if self._of(edge)}
+        if not left:
+            return self.length(face) > 0
+        return self._has_neighbour(left) and left <= self.seams(face)
+
+    def is_moved(self, face: Face, distance: float) -> bool:
+        """Whether it has a neighbour to meet, and a vertex that is over a distance from where the file has it."""
+        edges = _edges_of(face)
+        ends = (end for edge in edges for end in (edge.start, edge.end))
+        return self._has_neighbour(edges) and any(dist(end, self._root(end)) > distance for end in ends)
 
     def seams(self, face: Face) -> set[Edge]:
         """Some files give a seam as two edges, one for each way."""
@@ -80,6 +90,9 @@ class Edges:
                     seams |= {edge, other}
             by_ends[ends].append(Use(edge, forward))
         return seams
+
+    def _has_neighbour(self, edges: set[Edge]) -> bool:
+        return any(self._faces_at[edge] > 1 for edge in edges)
 
     def _coincide(self, edge: Edge, other: Edge) -> bool:
         first, second = (np.concatenate([cartesian(homogeneous(s)) for s in e.segments]) for e in (edge, other))
@@ -132,6 +145,10 @@ def chain_of(segments: Sequence[Array], start: Vertex, end: Vertex) -> list[Curv
     """Curves from homogeneous segments, with their ends moved onto the vertices and onto each other."""
     joints = [start, *(Vertex(each[0, :-1] / each[0, -1]) for each in segments[1:]), end]
     return [Curve(a, b, pulled(each, a, b)) for each, (a, b) in zip(segments, pairwise(joints), strict=False)]
+
+
+def _edges_of(face: Face) -> set[Edge]:
+    return {edge for loop in face.loops for edge, _ in loop}
 
 
 def _size(segments: Sequence[Array]) -> float:
