@@ -25,6 +25,7 @@ NODES = nodes(9)
 SHARES: list[float] = NODES.tolist()
 #: From an arc's points to the factors of the powers of 2 share - 1, highest first
 TO_POWERS = np.linalg.inv(np.vander(2 * NODES - 1))
+_FROM_RISING = TO_POWERS[-2::-1].copy()
 _SLOPE: list[float] = (2 * np.arange(8, -1, -1) * (-1.0) ** np.arange(7, -2, -1) @ TO_POWERS).tolist()
 #: The integral of (x y' - y x') / 2 along an arc, as a bilinear form in its points' x and y
 _AREA = (
@@ -76,8 +77,8 @@ class Curve:
     def at(self, t: Array | float) -> Array:
         """(..., D)"""
         points, t = self.controls(), np.asarray(t)[..., None]
-        powers = np.arange(len(points))
-        values = (t**powers * (1 - t) ** powers[::-1] * _binomials(len(points) - 1)) @ points
+        rising, falling, binomials = _terms(len(points) - 1)
+        values = (t**rising * (1 - t) ** falling * binomials) @ points
         return values[..., :-1] / values[..., -1:]
 
     def mark(self, t: float, slack: float) -> tuple[float, Vertex]:
@@ -102,6 +103,7 @@ class Arc:
     #: How far the curve is from the face
     gap: float = 0.0
     _tangents: tuple[complex, complex] | None = None
+    _factors: list[complex] | None = None
 
     def reversed(self) -> Arc:
         return Arc(self.curve, self.t1, self.t0, self.end, self.start, self.path[::-1], self.gap)
@@ -111,7 +113,14 @@ class Arc:
 
     def at(self, share: float) -> complex:
         path = self.path
-        return path[0] + share * (path[1] - path[0]) if len(path) == 2 else complex(interpolation(share) @ path)
+        if len(path) == 2:
+            return path[0] + share * (path[1] - path[0])
+        if self._factors is None:
+            self._factors = TO_POWERS.dot(path).tolist()
+        point, x = 0j, 2 * share - 1
+        for factor in self._factors:
+            point = point * x + factor
+        return point
 
     def tangents(self) -> tuple[complex, complex]:
         """Its directions at its start and end."""
@@ -141,15 +150,10 @@ def pulled(points: Array, start: Vertex, end: Vertex) -> Array:
     """A homogeneous segment that ends at two vertices. It is sheared, so it stays as smooth as it was."""
     assert start.point is not None
     assert end.point is not None
-    steps = [
-        [target - x / row[-1] for target, x in zip(vertex.tolist(), row, strict=False)]
-        for vertex, row in ((start.point, points[0].tolist()), (end.point, points[-1].tolist()))
-    ]
-    if not any(steps[0]) and not any(steps[1]):
+    targets, ends = [[*start.point.tolist(), 1], [*end.point.tolist(), 1]], points[:: len(points) - 1]
+    if targets == ends.tolist():
         return points
-    moved = points.copy()
-    moved[:, :-1] += points[:, -1:] * (_shear(len(points)) @ steps)
-    return moved
+    return points + points[:, -1:] * _shear(len(points)).dot(targets - ends / ends[:, -1:])
 
 
 @cache
@@ -159,8 +163,8 @@ def _shear(size: int) -> Array:
 
 def interpolation(shares: Array | float) -> Array:
     """The weights (..., 9) of an arc's points at other shares of it."""
-    shares = np.asarray(shares)
-    return (np.vander(2 * shares.ravel() - 1, 9) @ TO_POWERS).reshape(*shares.shape, 9)
+    x = 2 * np.asarray(shares)[..., None] - 1
+    return x.repeat(8, axis=-1).cumprod(axis=-1) @ _FROM_RISING + TO_POWERS[-1]
 
 
 def at_nodes(path: list[complex]) -> list[complex]:
@@ -173,8 +177,9 @@ def node_basis(degree: int) -> Array:
 
 
 @cache
-def _binomials(degree: int) -> Array:
-    return np.array([comb(degree, k) for k in range(degree + 1)], float)
+def _terms(degree: int) -> tuple[Array, ...]:
+    """The powers of t and of 1 - t, and the binomials. For a few points they are quicker than `basis`."""
+    return tuple(np.array([(k, degree - k, comb(degree, k)) for k in range(degree + 1)], float).T.copy())
 
 
 def swept(arc: Arc, origin: complex) -> float:

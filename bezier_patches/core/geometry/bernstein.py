@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import cache
+from math import comb
+
 import numpy as np
 
 from ..arrays import Array
@@ -10,24 +13,27 @@ from ..arrays import Array
 def bases(degree: int, t: Array, count: int) -> list[Array]:
     """The bases of `degree`, `degree - 1`, ... (`count` of them, or down to 0), each (k + 1, *t.shape).
 
-    The recurrence B(i, k) = (1 - t) B(i, k - 1) + t B(i - 1, k - 1) only ever adds positive terms,
-    so it is stable at degree 32 and exact at both ends.
+    B(i, k) = C(k, i) t^i (1 - t)^(k - i) is a product of positive terms, so it is stable at degree 32 and exact at both
+    ends.
     """
-    s = 1 - t
-    found = [np.ones((1, *t.shape))]
-    for k in range(1, degree + 1):
-        lower = found[0]
-        higher = np.empty((k + 1, *t.shape))
-        np.multiply(lower, s, out=higher[:k])
-        higher[k] = 0
-        higher[1:] += lower * t
-        found = [higher, *found[: count - 1]]
+    powers = np.empty((max(degree, 1) + 1, 2, *t.shape))
+    powers[0], powers[1, 0], powers[1, 1] = 1, t, 1 - t
+    for k in range(2, degree + 1):
+        np.multiply(powers[k - 1], powers[1], out=powers[k])
+    found = [powers[: k + 1, 0] * powers[k::-1, 1] for k in range(degree, max(degree - count, -1), -1)]
+    for each in found:
+        each *= _binomials(len(each) - 1, t.ndim)
     return found
+
+
+@cache
+def _binomials(degree: int, dimensions: int) -> Array:
+    return np.array([comb(degree, k) for k in range(degree + 1)], float).reshape(-1, *[1] * dimensions)
 
 
 def basis(degree: int, t: Array) -> Array:
     """The Bernstein matrix: (*t.shape, degree + 1)."""
-    return np.moveaxis(bases(degree, t, 1)[0], 0, -1)
+    return bases(degree, t, 1)[0].transpose(*range(1, t.ndim + 1), 0)
 
 
 def even_parameters(segments: int) -> Array:

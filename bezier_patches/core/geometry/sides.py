@@ -72,18 +72,18 @@ def _curves_of(surface: Surface) -> _Curves:
 def side_points(surface: Surface, sides: Array, t: Array) -> Array:
     """(N, K, 3), for sides (N,) and parameters (N or 1, K)."""
     tables, table, column = batches_of(surface).known(_CURVES, None, lambda: _curves_of(surface))
-    points = np.empty((len(sides), t.shape[1], 3))
+    points = np.empty((3, len(sides), t.shape[1]))
     for alike in equal_keys(table[sides]):
         for part in blocks(len(alike), t.shape[1]):
             where = alike[part]
             curves = tables[table[sides[where[0]]]].take(column[sides[where]], axis=2)
             if len(t) == 1:
-                found = basis(curves.shape[1] - 1, t[0]) @ curves
+                found = curves.swapaxes(1, 2) @ basis(curves.shape[1] - 1, t[0]).T
             else:
                 weights = bases(curves.shape[1] - 1, np.ascontiguousarray(t[where].T), 1)[0]
-                found = np.einsum("din,ikn->dkn", curves, weights)
-            points[where] = (found[:3] / found[3] if len(found) == 4 else found).T
-    return points
+                found = np.einsum("din,ikn->dkn", curves, weights).swapaxes(1, 2)
+            points[:, where] = found[:3] / found[3] if len(found) == 4 else found
+    return points.transpose(1, 2, 0)
 
 
 def side_parameters(side: Array, t: Array) -> tuple[Array, Array]:
@@ -120,22 +120,27 @@ class Sides:
         """A point for each side that does not depend on its direction: (N, 3)."""
         return 0.6 * self._points[sides, 3] + 0.2 * (self._points[sides, 0] + self._points[sides, 6])
 
-    def extents(self) -> Array:
-        """How far each side gets from its start: (4P,)."""
+    def extents(self, within: Array | float = np.inf) -> Array:
+        """How far each side gets from its start: (4P,). Those that are not `within` a distance may be too low."""
         extents = np.concatenate(
             [_farthest(self._points[part] - self._points[part, :1]) for part in blocks(len(self._points), 4)]
         )
-        intricate = np.flatnonzero(self._intricate)
+        intricate = np.flatnonzero(self._intricate & (extents <= within))
         for part in blocks(len(intricate), 16):
             points = side_points(self._surface, intricate[part], _FINE)
             extents[intricate[part]] = _farthest(points - points[:, :1])
         return extents
 
-    def gaps(self, a: Array, b: Array) -> Array:
-        """The widest gap between sides a and b, run the same way and opposite ways: (2, N)."""
+    def rough_gaps(self, a: Array, b: Array) -> Array:
+        """`gaps` at a few samples, which may be too low."""
         gaps = np.empty((2, len(a)))
         for part in blocks(len(a), 4):
             gaps[:, part] = _both_ways(self._points[a[part]], self._points[b[part]])
+        return gaps
+
+    def gaps(self, a: Array, b: Array) -> Array:
+        """The widest gap between sides a and b, run the same way and opposite ways: (2, N)."""
+        gaps = self.rough_gaps(a, b)
         intricate = np.flatnonzero(self._intricate[a] | self._intricate[b])
         for part in blocks(len(intricate), 16):
             pairs = intricate[part]

@@ -22,7 +22,11 @@ def cartesian(points: Array) -> Array:
 
 def homogeneous(points: Array) -> Array:
     """(..., 4) from (..., 3) or (..., 4)."""
-    return points if is_rational(points) else np.concatenate([points, np.ones_like(points[..., :1])], -1)
+    if is_rational(points):
+        return points
+    found = np.empty((*points.shape[:-1], points.shape[-1] + 1), points.dtype)
+    found[..., :-1], found[..., -1] = points, 1
+    return found
 
 
 def recentred(nets: Array) -> tuple[Array, Array]:

@@ -112,7 +112,7 @@ def find_joins(
     Seams between `distinct` patches (P,) stay apart from other such seams that are merely near.
     """
     sides = Sides(surface)
-    poles = (sides.extents() <= weld_distances) & kept.repeat(4)
+    poles = (sides.extents(weld_distances) <= weld_distances) & kept.repeat(4)
     if likely and np.array_equal(kept, likely.kept) and np.array_equal(poles, likely.poles):
         followers, leaders = likely.followers, likely.leader[likely.followers]
         close = sides.gaps(followers, leaders) <= np.minimum(weld_distances[followers], weld_distances[leaders])
@@ -131,12 +131,13 @@ def find_joins(
 
 def _directed(sides: Sides, kept: Array, poles: Array, leader: Array, weld_distances: Array) -> Joins:
     followers = np.flatnonzero(leader != np.arange(len(leader)))
-    along, against = sides.gaps(followers, leader[followers])
+    leaders = leader[followers]
+    gaps, within = sides.rough_gaps(followers, leaders), np.minimum(weld_distances[followers], weld_distances[leaders])
+    # The sides are known to match, so one way that plainly fails settles it.
+    unsure = (gaps <= within).sum(axis=0) != 1
+    gaps[:, unsure] = sides.gaps(followers[unsure], leaders[unsure])
     backward, folded = np.zeros((2, len(leader)), bool)
-    backward[followers] = against < along
-    folded[followers] = np.maximum(along, against) <= np.minimum(
-        weld_distances[followers], weld_distances[leader[followers]]
-    )
+    backward[followers], folded[followers] = gaps[1] < gaps[0], gaps.max(axis=0) <= within
     return Joins(kept, poles, leader, backward, folded)
 
 

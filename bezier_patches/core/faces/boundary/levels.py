@@ -21,11 +21,12 @@ class Levels:
         """A band is as wide to both sides as the lesser of the `reaches` (S,) of the spans there."""
         self.breaks, self.count, self.closed = breaks, len(breaks) - 1, closed
         self.period = float(breaks[-1] - breaks[0]) * closed
-        laps = np.arange(-_LAPS * closed, _LAPS * closed + 1)[:, None]
-        self.values = (breaks[:-1] + self.period * laps).ravel()[1:]
-        repeated = (reaches + 0 * laps).ravel()
-        self.reaches = np.minimum(repeated[:-1], repeated[1:])
-        self._edges: list[float] = (self.values[:, None] + self.reaches[:, None] * (-1, 1)).ravel().tolist()
+        laps, starts = range(-_LAPS * closed, _LAPS * closed + 1), breaks[:-1].tolist()
+        values = [start + self.period * lap for lap in laps for start in starts][1:]
+        repeated = reaches.tolist() * len(laps)
+        least = list(map(min, repeated, repeated[1:]))
+        self.values, self.reaches = np.array(values), np.array(least)
+        self._edges = [at + way * reach for at, reach in zip(values, least, strict=True) for way in (-1, 1)]
         #: How many spans come before the domain's first
         self.before = _LAPS * closed * self.count
 

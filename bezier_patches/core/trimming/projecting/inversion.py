@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import TINY, Array, blocks
+from ...arrays import TINY, Array, blocks, dot, norm
 from ...geometry import basis, is_rational
-from ..piecewise import Piecewise, domain, grid_points, plain, points_at, span_boxes, spans_at
+from ..piecewise import Piecewise, domain, grid_points, points_at
 
 _MOST_SEEDS = 240
 #: In tolerances
@@ -67,8 +68,8 @@ class Inverse:
         uv, gaps = np.empty((len(targets), 2)), np.full(len(targets), np.inf)
         for tries in (1, 12):
             # A curve may be off the surface all along, and then a gap like the others' is no miss.
-            usual = min(4 * np.median(gaps), _USUAL * self.tolerance)
-            missed = np.flatnonzero(gaps > max(self.tolerance, usual))
+            if len(missed := np.flatnonzero(gaps > self.tolerance)) and tries > 1:
+                missed = missed[gaps[missed] > min(4 * np.median(gaps), _USUAL * self.tolerance)]
             for part in blocks(len(missed), len(self._grid), 1_000_000):
                 rows, grid = missed[part], self._grid - targets[0]
                 distances = (grid**2).sum(axis=1) - 2 * (targets[rows] - targets[0]) @ grid.T
@@ -87,51 +88,65 @@ class Inverse:
 
     def _descend(self, targets: Array, seeds: Array) -> tuple[Array, Array]:
         """The method of Gauss and Newton, which stops at an open border. It also gives the distances."""
-        uv, gaps, rows = seeds.copy(), np.empty(len(seeds)), np.arange(len(seeds))
-        low, high = np.where(self.closed, [[-np.inf], [np.inf]], self.box)
+        found, gaps, rows = np.empty(seeds.shape), np.empty(len(seeds)), np.arange(len(seeds))
+        uv, targets = seeds.T, targets.T
+        low, high = np.where(self.closed, [[-np.inf], [np.inf]], self.box)[..., None]
         for _ in range(24):
-            points, slopes, widths = self._frames(self.wrapped(uv[rows]))
-            miss = targets[rows] - points
-            metric, pull = slopes @ slopes.swapaxes(1, 2), (slopes @ miss[..., None])[..., 0]
-            free = ~(((uv[rows] <= low) & (pull < 0)) | ((uv[rows] >= high) & (pull > 0)))
-            step = _solved(metric * free[:, None] * free[..., None], pull * free).clip(-0.5, 0.5)
-            uv[rows] = (uv[rows] + step * widths).clip(low, high)
-            moved = (step[:, None] @ slopes)[:, 0]
-            gaps[rows], length = np.linalg.norm(miss - moved, axis=1), np.linalg.norm(moved, axis=1)
+            points, slopes, widths = self._frames(self.wrapped(uv.T).T if self.closed.any() else uv)
+            miss = targets - points
+            pull = (slopes * miss).sum(axis=1)
+            free = np.where(pull < 0, uv > low, (uv < high) | (pull == 0))
+            slopes *= free[:, None]
+            step = _solved(slopes, pull * free).clip(-0.5, 0.5)
+            uv, moved = (uv + step * widths).clip(low, high), step[0] * slopes[0] + step[1] * slopes[1]
+            found[rows], gaps[rows] = uv.T, norm(miss - moved)
             # What a step leaves undone is about its length times its share of the span.
-            if not len(rows := rows[length * np.abs(step).max(axis=1) > 2e-3 * self.tolerance]):
+            going = norm(moved) * np.abs(step).max(axis=0) > 2e-3 * self.tolerance
+            if not len(rows := rows[going]):
                 break
-        return uv, gaps
+            uv, targets = uv[:, going], targets[:, going]
+        return found, gaps
 
     def _frames(self, uv: Array) -> tuple[Array, Array, Array]:
-        """The points (N, 3), their derivatives (N, 2, 3) by their spans' own parameters, and those spans' widths."""
-        spans = spans_at(self.surface, uv)
-        low, high = span_boxes(self.surface, spans).swapaxes(0, 1)
-        nets, local = self.surface.nets[spans], (uv - low) / (high - low)
-        along, across = (_with_slopes(size - 1, t) for size, t in zip(nets.shape[1:3], local.T, strict=True))
-        rows = (along @ nets.reshape(len(nets), nets.shape[1], -1)).reshape(len(nets), 2, *nets.shape[2:])
-        values = (across[:, None] @ rows).reshape(len(nets), 4, -1)  # the point, then by v, by u and by both
-        points, slopes = plain(values[:, 0]), values[:, [2, 1]]
+        """At parameters (2, N): the points (3, N), their slopes (2, 3, N) in their spans, and those spans' widths."""
+        nets, (_, rows, columns, width), count = self.surface.nets, self.surface.nets.shape, uv.shape[1]
+        (i, j), ends = zip(*map(_span_ends, self.surface[1:], uv), strict=True)
+        low, high = np.array(ends).swapaxes(0, 1)
+        along, across = map(_with_slopes, (rows - 1, columns - 1), (uv - low) / (high - low))
+        curves = along @ nets[j * (len(self.surface.breaks_u) - 1) + i].reshape(count, rows, -1)
+        # The point, and then its slopes by v, by u and by both
+        values = (across[:, None] @ curves.reshape(count, 2, columns, width)).reshape(count, 4, width)
+        values = values[:, [0, 2, 1]].transpose(1, 2, 0).copy()
         if is_rational(nets):
-            slopes = (slopes[..., :3] - points[:, None] * slopes[..., 3:]) / values[:, :1, 3:]
-        return points, slopes, high - low
+            values = values / values[0, 3]
+            values[1:, :3] -= values[0, :3] * values[1:, 3:]
+        return values[0, :3], values[1:, :3], high - low
+
+
+def _span_ends(breaks: Array, t: Array) -> tuple[Array, tuple[Array, Array]]:
+    """The span of each parameter, or the nearest, with its start and its end."""
+    spans = breaks[1:-1].searchsorted(t, "right")
+    return spans, (breaks[spans], breaks[1:][spans])
 
 
 def _with_slopes(degree: int, t: Array) -> Array:
     """The Bernstein polynomials at t (N,) and their derivatives: (N, 2, degree + 1)."""
-    lower, found = basis(degree - 1, t).T, np.zeros((2, degree + 1, len(t)))
-    found[0, :-1], found[1, :-1] = lower * (1 - t), -degree * lower
-    found[0, 1:] += lower * t
-    found[1, 1:] += degree * lower
-    return np.ascontiguousarray(found.transpose(2, 0, 1))
+    return (basis(degree, t) @ _to_slopes(degree)).reshape(len(t), 2, -1)
 
 
-def _solved(metric: Array, pull: Array) -> Array:
-    """Systems (N, 2, 2), damped a little so that a pole has a solution."""
-    damping = 1e-15 * (metric[:, 0, 0] + metric[:, 1, 1])
-    a, b, c = metric[:, 0, 0] + damping, metric[:, 0, 1], metric[:, 1, 1] + damping
-    steps = np.stack([c * pull[:, 0] - b * pull[:, 1], a * pull[:, 1] - b * pull[:, 0]], axis=1)
-    return steps / np.maximum(a * c - b * b, 1e-15 * a * c + TINY)[:, None]
+@cache
+def _to_slopes(degree: int) -> Array:
+    """From the Bernstein polynomials to themselves and their derivatives: (degree + 1, 2 (degree + 1))."""
+    k = np.arange(degree + 1.0)
+    return np.hstack([np.eye(degree + 1), np.diag(2 * k - degree) + np.diag(k[:0:-1], 1) - np.diag(k[1:], -1)])
+
+
+def _solved(slopes: Array, pull: Array) -> Array:
+    """The steps (2, N) of least squares for slopes (2, 3, N), damped a little so that a pole has one."""
+    squares, across = (slopes * slopes).sum(axis=1), dot(*slopes)
+    squares += 1e-15 * (squares[0] + squares[1])
+    product = squares[0] * squares[1]
+    return (squares[::-1] * pull - across * pull[::-1]) / np.maximum(product - across * across, 1e-15 * product + TINY)
 
 
 def _seeds(breaks: Array, size: int) -> Array:
