@@ -13,7 +13,7 @@ from PIL import Image, ImageOps
 from .environments import ROOT
 
 _PAGE = ROOT / "docs/tutorial.md"
-_STEP = re.compile(r"^```python\n(.*?)^```$|^!\[[^]]*\]\(([^)]+)\)$", re.MULTILINE | re.DOTALL)
+_STEP = re.compile(r"^```python\n(.*?)^```$|^!\[[^]]*\]\((pictures/tutorial-[^)]+)\)$", re.MULTILINE | re.DOTALL)
 
 
 def _trimmed(picture: Image.Image) -> Image.Image:
@@ -23,7 +23,7 @@ def _trimmed(picture: Image.Image) -> Image.Image:
 
 
 def main(docs: Path = _PAGE.parent) -> None:
-    """Each picture on the page is the figure that the code above it drew."""
+    """Each picture that is named after the tutorial is the figure that the code above it drew."""
     import matplotlib.pyplot as plt
 
     plt.switch_backend("agg")
