@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import Surface, cartesian, moments
+from ..geometry import Surface, cartesian, homogeneous, moments
 from ..limits import MAX_COORDINATE
 from ..splines import Torus
 from ..trimming import Piecewise, domain, points_at
@@ -69,7 +69,7 @@ def _converted(
             batch, tiles = {}, 0
         if progress:
             progress(done / len(faces))
-    failures.update({k: _SHAPELESS for k, nets in made.items() if not all(map(_is_sound, nets))})
+    failures.update({k: _SHAPELESS for k, nets in made.items() if nets and not _are_sound(nets)})
     return {k: nets for k, nets in made.items() if k not in failures}, failures, loose
 
 
@@ -115,10 +115,12 @@ def _diagonal(faces: Sequence[Face]) -> float:
     return float(np.linalg.norm(np.ptp(every, axis=0))) if len(every) else 1.0
 
 
-def _is_sound(net: Array) -> bool:
-    return bool(np.abs(net).max() <= MAX_COORDINATE) and (net.shape[2] == 3 or net[..., 3].min() > 0)
+def _are_sound(nets: list[Array]) -> bool:
+    points = np.concatenate([homogeneous(net).reshape(-1, 4) for net in nets])
+    return bool(np.abs(points).max() <= MAX_COORDINATE and points[:, 3].min() > 0)
 
 
 def _plain(net: Array) -> Array:
     """Without weights that are all alike."""
-    return cartesian(net) if net.shape[2] == 4 and np.ptp(net[..., 3]) < 1e-12 * net[0, 0, 3] else net
+    weights = net[..., 3:].ravel().tolist()
+    return cartesian(net) if weights and max(weights) - min(weights) < 1e-12 * weights[0] else net

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..arrays import Array
+from ..geometry import homogeneous
 from .piecewise import Piecewise, divided, domain
 
 #: Bézier segments in (u, v): each (degree + 1, 2), or (degree + 1, 3) as (wu, wv, w)
@@ -29,7 +30,7 @@ def weighted(points: Array) -> Array:
     """A copy (N, 3) of (N, 2 or 3), with a weight that starts positive."""
     points = np.asarray(points, float)
     if points.shape[1] == 2:
-        return np.concatenate([points, np.ones((len(points), 1))], axis=1)
+        return homogeneous(points)
     return points * (-1.0 if points[0, 2] < 0 else 1.0)
 
 
@@ -39,7 +40,7 @@ def closed_chain(segments: Loop, box: Array, snap: float) -> tuple[Loop, bool]:
     A gap along the border of the domain `box` (2, 2) does not count, as files leave out the side at a pole.
     """
     hulls = [divided(each) for each in segments]
-    sizes = [(hull.max(axis=0) - hull.min(axis=0)).max() for hull in hulls]
+    sizes = [max(max(x) - min(x) for x in hull.T.tolist()) for hull in hulls]
     kept = [
         _straightened(each, hull, snap) for each, hull, size in zip(segments, hulls, sizes, strict=True) if size > snap
     ]
@@ -70,14 +71,12 @@ def closed_chain(segments: Loop, box: Array, snap: float) -> tuple[Loop, bool]:
 
 def _straightened(segment: Array, hull: Array, snap: float) -> Array:
     """A straight segment as a line, whatever its degree and speed."""
-    offsets = hull - hull[0]
-    x, y = offsets[-1]
-    length = np.hypot(x, y)
-    if length > snap and np.abs(offsets @ (-y, x)).max() <= snap * length:
-        shares = offsets @ (x, y) / length**2
-        if shares.min() >= -1e-9 and shares.max() <= 1 + 1e-9:
-            return weighted(hull[[0, -1]])
-    return segment
+    first, *inner, last = (complex(*row) for row in hull.tolist())
+    if (length := abs(last - first)) <= snap:
+        return segment
+    shares = ((point - first) / (last - first) for point in inner)
+    straight = all(abs(each.imag) * length <= snap and -1e-9 <= each.real <= 1 + 1e-9 for each in shares)
+    return weighted(hull[:: len(hull) - 1]) if straight else segment
 
 
 def _ordered(segments: Loop, snap: float) -> Loop:

@@ -35,9 +35,8 @@ def domain(surface: Piecewise) -> Array:
 
 def span_boxes(surface: Piecewise, spans: Array) -> Array:
     """The least and greatest (u, v) of each span: (N, 2, 2)."""
-    j, i = np.divmod(spans[:, None], len(surface.breaks_u) - 1)
-    ends = np.arange(2)
-    return np.stack([surface.breaks_u[i + ends], surface.breaks_v[j + ends]], axis=-1)
+    j, i = np.divmod(spans, len(surface.breaks_u) - 1)
+    return np.array([[surface.breaks_u[i + end], surface.breaks_v[j + end]] for end in (0, 1)]).transpose(2, 0, 1)
 
 
 def spans_at(surface: Piecewise, uv: Array) -> Array:
@@ -72,7 +71,7 @@ def grid_points(surface: Piecewise, u: Array, v: Array) -> Array:
         spans = breaks[1:-1].searchsorted(t, "right")
         weights = basis(values.shape[1] - 1, (t - breaks[spans]) / np.diff(breaks)[spans])
         values = (weights[:, None] @ values[spans].reshape(*weights.shape, -1)).reshape(len(t), *values.shape[2:])
-        values = np.moveaxis(values, 0, -2)
+        values = values.transpose(*range(1, values.ndim - 1), 0, -1)
     return plain(values).swapaxes(0, 1)
 
 

@@ -68,10 +68,11 @@ class Edges:
 
     def is_speck(self, face: Face) -> bool:
         """Whether it is so small or so narrow that it has become a vertex or an edge, at which its neighbours meet."""
-        left = {edge for edge in _edges_of(face) if self._of(edge)}
+        edges = _edges_of(face)
+        left = {edge for edge in edges if self._of(edge)}
         if not left:
             return self.length(face) > 0
-        return self._has_neighbour(left) and left <= self.seams(face)
+        return left < edges and self._has_neighbour(left) and left <= self.seams(face)
 
     def is_moved(self, face: Face, distance: float) -> bool:
         """Whether it has a neighbour to meet, and a vertex that is over a distance from where the file has it."""

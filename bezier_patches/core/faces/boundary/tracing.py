@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from math import dist
+from math import dist, hypot
 
 import numpy as np
 
@@ -61,12 +61,12 @@ class Tracer:
         self.chart = chart._replace(surface=without_crowds(chart.surface, self._first[0]))
         #: The greatest distance of the boundary from the surface, and the boundary's size
         self.gap = float(self._first[1].max(initial=0))
-        self.size = float(np.linalg.norm(np.ptp(samples, axis=(0, 1)))) if len(samples) else 0.0
-        travelled = np.abs(np.diff(self._first[0], axis=1)).sum(axis=(0, 1)) / 2
+        self.size = hypot(*_widths(samples))
+        uv = self._first[0]
+        travelled = np.abs(uv[:, 1:] - uv[:, :-1]).sum(axis=(0, 1)) / 2
         #: (2,) about how far the face reaches along u and v. Loops that never move along one do not say.
         self.extents = np.where(travelled > 1e-5 * self._periods, travelled, self._periods)
-        if len(samples):
-            self.extents = np.maximum(self.extents, np.ptp(self._first[0], axis=(0, 1)) * ~np.array(chart.closed))
+        self.extents = np.maximum(self.extents, np.where(chart.closed, 0, _widths(uv)))
 
     def arcs(self, levels: Sequence[Levels]) -> list[Arc]:
         done: list[Arc] = []
@@ -124,7 +124,7 @@ class Tracer:
             uv[k, end] = uv[k, -2 if end else 1]
             uv[k, end, pole.fixed], gaps[k, end] = pole.level, dist(points[k, end], pole.point)
         if any(self.chart.closed):
-            uv[:, 1:] -= np.cumsum(self._laps(np.diff(uv, axis=1)), axis=1)
+            uv[:, 1:] -= self._laps(uv[:, 1:] - uv[:, :-1]).cumsum(axis=1)
             uv -= self._laps(uv[:, 4:5] - self._middle)
         return uv, gaps
 
@@ -178,10 +178,11 @@ class Tracer:
             return []
         which, shares, level = (np.array(column) for column in zip(*crossings, strict=True))
         t0, t1 = np.array([(arcs[k].t0, arcs[k].t1) for k in which]).T
+        runs = [(arcs[k].curve, which == k) for k in dict.fromkeys(which.tolist())]
         for _ in range(4):
             pairs = shares[:, None] + (0, 1e-5)
             t = t0[:, None] + pairs * (t1 - t0)[:, None]
-            points = np.concatenate([arcs[k].curve.at(t[which == k].ravel()) for k in np.unique(which)])
+            points = np.concatenate([curve.at(t[rows].ravel()) for curve, rows in runs])
             seeds = (interpolation(pairs) @ uv[which]).reshape(-1, 2)
             found = self.chart.locate(points, seeds)[0]
             here, ahead = (found - self._laps(found - seeds))[:, axis].reshape(-1, 2).T
@@ -191,6 +192,11 @@ class Tracer:
             if np.abs(steps).max() < 3e-5:
                 break
         return (t0 + shares * (t1 - t0)).tolist()
+
+
+def _widths(points: Array) -> list[float]:
+    """Those of the box around points (A, K, D)."""
+    return [max(x, default=0) - min(x, default=0) for x in points.reshape(-1, points.shape[2]).T.tolist()]
 
 
 def _at_share(arc: Arc, share: float, slack: float) -> tuple[float, float]:

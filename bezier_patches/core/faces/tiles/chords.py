@@ -89,7 +89,9 @@ def _is_clear(region: Region, start: complex, end: complex) -> bool:
         for arc in ring:
             a, b = (arc.path[0] - start) * scale, (arc.path[-1] - start) * scale
             reach = 0.5 * abs(b - a) * (len(arc.path) > 2) + _CLEARANCE
-            if (a.imag > reach < b.imag) or (a.imag < -reach > b.imag) or (a.real < -reach > b.real):
+            if a.imag > reach < b.imag or a.imag < -reach > b.imag:
+                continue
+            if a.real < -reach > b.real or a.real > 1 + reach < b.real:
                 continue
             points = [(p - start) * scale for p in arc.path]
             for p, q in pairwise(points):

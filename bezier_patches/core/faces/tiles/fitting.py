@@ -157,7 +157,7 @@ def _corrections(
     along = _degrees(wanted, normals, least[:, 0], degrees, allowed)
     across = _degrees(wanted.swapaxes(2, 3), normals.swapaxes(2, 3), least[:, 1], degrees, allowed)
     return [
-        np.moveaxis(_inner_fit(m, count) @ wanted[:, k] @ _inner_fit(n, count).T, 0, -1)
+        (_inner_fit(m, count) @ wanted[:, k] @ _inner_fit(n, count).T).transpose(1, 2, 0)
         for k, (m, n) in enumerate(zip(along.tolist(), across.tolist(), strict=True))
     ]
 
@@ -181,5 +181,7 @@ def _degrees(wanted: Array, normals: Array, least: Array, degrees: list[int], al
         off = np.abs((errors * normals[:, tried, 1:-1, 1:-1:2]).sum(axis=0)).max(axis=(1, 2), initial=0)
         # An error along the surface is harmless while it is small.
         good = tried[np.maximum(off, 1e-3 * np.abs(errors).max(axis=(0, 2, 3), initial=0)) <= allowed[tried]]
-        found[good], rows = degree, np.setdiff1d(rows, good)
+        found[good] = degree
+        if not len(rows := rows[found[rows] > degree]):
+            break
     return found

@@ -7,6 +7,7 @@ sides, or whose map folds, is cut again.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from math import sin
 from typing import NamedTuple
 
@@ -64,8 +65,12 @@ def coons(sides: Sequence[Array] | Array, s: Array, t: Array) -> Array:
     return bottom[:, :, None] * (1 - t) + top[:, :, None] * t + near[:, None] * (1 - s) + far[:, None] * s
 
 
-#: (81, 36) from the nodes of four sides to their grid
-_COONS = coons(np.eye(4 * len(NODES)).reshape(4, 1, len(NODES), -1), NODES, NODES).reshape(len(NODES) ** 2, -1)
+@cache
+def _to_steps(triangle: bool) -> Array:
+    """(2 K, 36) from the nodes of four sides to the steps along, and then across, at two corners of each cell."""
+    grid = coons(np.eye(4 * len(NODES)).reshape(4, 1, len(NODES), -1), NODES, NODES)[0, :, : -2 if triangle else None]
+    along, across = np.diff(grid, axis=0), np.diff(grid, axis=1)
+    return np.array([along[:, :-1], along[:, 1:], across[:-1], across[1:]]).reshape(-1, grid.shape[2])
 
 
 def _bulge(arc: Arc) -> float:
@@ -94,16 +99,10 @@ def _is_sound(tile: Tile, least: float) -> bool:
     """Whether the lines of a tile's map everywhere cross at an angle whose sine is over the `least`."""
     bottom, right, left = (at_nodes(arc.path) for arc in (tile.bottom, tile.right, tile.left))
     top = at_nodes(tile.top.path) if tile.top else right[-1:] * len(NODES)
-    grid = (
-        (_COONS @ np.array(bottom + right + top[::-1] + left[::-1]).view(float).reshape(-1, 2))
-        .view(complex)
-        .reshape(len(NODES), -1)
-    )
-    along, across = grid[1:] - grid[:-1], grid[:, 1:] - grid[:, :-1]
-    if tile.top is None:
-        along, across = along[:, :-2], across[:, :-2]
-    turns = np.array([along[:, :-1].conj() * across[:-1], along[:, 1:].conj() * across[1:]])
-    return bool((turns.imag > least * np.abs(turns) + TINY).all())
+    nodes = np.array(bottom + right + top[::-1] + left[::-1], complex).view(float).reshape(-1, 2)
+    steps = _to_steps(tile.top is None).dot(nodes).view(complex).reshape(2, -1)
+    turns = steps[0].conj() * steps[1]
+    return bool((turns.imag - least * np.abs(turns)).min() > TINY)
 
 
 def _halve_worst(ring: Ring) -> int:
