@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tools import environments as envs
@@ -23,10 +24,10 @@ _IN_NEWEST_ONLY = [
 _IN_BLENDER = ["tests/blender", *(f"--ignore={path}" for path in _IN_NEWEST_ONLY)]
 #: Blender 4.2 has the oldest NumPy, so the core and the formats run there too.
 _TESTS = {"4.2": ["tests/core", "tests/formats", *_IN_BLENDER], "newest": ["tests"]}
-#: What a real file holds does not depend on the version, so the older Blenders take one in this many of each set.
+#: The older Blenders take one in this many of the real files, and of the cases of each test that needs no Blender.
 _EVERY = "10"
 #: Each holds a Blender of its own.
-_MOST_WORKERS = 4
+_WORKERS = min(os.cpu_count() or 1, 4)
 _DRAGGING = "import sys; sys.path.append({root!r}); from benchmarks.in_blender import dragging; dragging()"
 
 
@@ -50,12 +51,15 @@ def test_in(name: str, arguments: list[str], exchange: str) -> bool:
     if name != "executable":
         envs.install_system_packages(envs.LIBRARIES)  # EEVEE needs more of them than importing bpy does
         python = envs.prepare_bpy(envs.BLENDERS[name])
-        everything = [*tests, f"--numprocesses={min(os.cpu_count() or 1, _MOST_WORKERS)}", "--dist=worksteal"]
+        everything = [*tests, f"--numprocesses={_WORKERS}", "--dist=worksteal"]
         # The workers fill the cores, and NumPy's own threads would only spin beside them.
         return call(python, "-m", "pytest", "-q", *(arguments or everything), OPENBLAS_NUM_THREADS="1", **variables)
     blender, libraries = envs.prepare_executable()
     code = _IN_EXECUTABLE.format(paths=[str(libraries), str(envs.ROOT)], arguments=["-q", *(arguments or tests)])
-    return run_in(blender, code, **variables)
+    # pytest's own workers would be plain Pythons, so several Blenders are started, each for a share of the tests.
+    shares = ["0/1"] if arguments else [f"{k}/{_WORKERS}" for k in range(_WORKERS)]
+    with ThreadPoolExecutor(len(shares)) as pool:
+        return all(list(pool.map(lambda share: run_in(blender, code, BEZIER_SHARE=share, **variables), shares)))
 
 
 def run_in(blender: str, code: str, **variables: str) -> bool:

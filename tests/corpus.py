@@ -10,8 +10,6 @@ ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "tests/fixtures"
 TEAPOT = ROOT / "data/teapot.bpt"
 FOLDER = os.environ.get("BEZIER_CORPUS")
-#: Of each set of files, one in this many is tested.
-EVERY = int(os.environ.get("BEZIER_EVERY", "1"))
 _SKIP = pytest.mark.skip(reason="BEZIER_CORPUS does not name the folder of real patch files")
 _NO_CAD = pytest.mark.skip(reason="there is no folder 'cad' beside BEZIER_CORPUS")
 
@@ -33,7 +31,7 @@ def more_cases(*outcomes):
 def trimmed_cases():
     """Likewise for the files with trims, which have only an area."""
     skipped = pytest.param(None, marks=pytest.mark.skip(reason="there is no folder 'trimmed' beside BEZIER_CORPUS"))
-    return [pytest.param(row, id=row["file"]) for row in _trimmed_rows()[::EVERY]] or [skipped]
+    return [_case(row) for row in _trimmed_rows()] or [skipped]
 
 
 def cad_cases(*outcomes):
@@ -65,7 +63,11 @@ def _rows(folder):
 
 
 def _cases(rows, outcomes):
-    return [pytest.param(row, id=row["file"]) for row in rows if row["outcome"] in outcomes][::EVERY]
+    return [_case(row) for row in rows if row["outcome"] in outcomes]
+
+
+def _case(row):
+    return pytest.param(row, id=row["file"], marks=pytest.mark.real_file)
 
 
 def corpus_file(name):
