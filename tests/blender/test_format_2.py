@@ -3,6 +3,8 @@
 Each object's name says what was done to it. Every animation runs from frame 1 to 19, so frame 10 is half way.
 """
 
+from functools import cache
+
 import bpy
 import numpy as np
 import pytest
@@ -59,6 +61,11 @@ def placed(points):
 
 def expected(bp, name, frame):
     """The control points of an object in the world, on frame 1 or 10."""
+    return _on_frame(bp, frame)[name]
+
+
+@cache
+def _on_frame(bp, frame):
     share = {1: 0, 10: 0.5}[frame]
     teapot, spoon = ([patch.points for patch in bp.teaset(model)] for model in ("teapot", "teaspoon"))
 
@@ -80,7 +87,7 @@ def expected(bp, name, frame):
         "posed": moved(teapot, lambda points: placed(np.add(bulge(points), (0, 0, 1)))),
         "painted": teapot,
         "broken": moved(teapot, bulge),
-    }[name]
+    }
 
 
 def in_world(obj):
