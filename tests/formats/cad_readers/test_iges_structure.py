@@ -80,6 +80,12 @@ def test_a_group_of_groups_keeps_them_apart(file):
     assert [len(instance.body.entries) for instance in file.model().instances] == [1, 2]
 
 
+def test_solids_with_no_names_are_a_part_each(file):
+    for _ in range(3):
+        file.add(186, tetrahedron(file), 1, 0)
+    assert len({instance.occurrence for instance in file.model().instances}) == 3
+
+
 def test_what_is_mentioned_twice_is_there_once(file):
     surface = file.quad()
     face = file.trimmed(surface, (file.rectangle(0, 0, 0.5, 1), 0))

@@ -49,7 +49,7 @@ class Part:
                 raise PastLimit(source.line, f"expected at most {MAX_PATCHES:,} instances (the limit), found more")
 
     def instances(self, matrix: Array) -> Iterator[Instance]:
-        """In the file's order. The innermost name and colour count."""
+        """In the file's order. The innermost name and colour count, and a body that is in no part is one."""
         numbers = count(1)
         waiting: list[tuple[Part, Array, str, int, Colour | None]] = [(self, matrix, "", 0, None)]
         while waiting:
@@ -60,7 +60,7 @@ class Part:
             if part.entries:
                 if not (np.abs(matrix).max() <= MAX_COORDINATE and np.linalg.det(matrix)):
                     raise expected(part.entries[0].line, "a matrix that can place this face", "a flat or a vast one")
-                yield Instance(part.body, matrix, name, occurrence, colour)
+                yield Instance(part.body, matrix, name, occurrence or next(numbers), colour)
             for member, own in reversed(part.members):
                 waiting.append((member, matrix if own is None else matrix @ own, name, occurrence, colour))
 
