@@ -100,6 +100,14 @@ def set_keyframes(owner: bpy.types.bpy_struct, name: str, points: Array) -> None
     curve.update()
 
 
+def sampled_keyframes(owner: bpy.types.bpy_struct, name: str) -> Array | None:
+    """The (frame, value) points of a property's animation at each whole frame, if it has any."""
+    if not (curves := _curves_of(owner)) or not (curve := curves.find(owner.path_from_id(name))):
+        return None
+    first, last = curve.range()
+    return np.array([(frame, curve.evaluate(frame)) for frame in range(round(first), round(last) + 1)])
+
+
 def remove_keyframes(owner: bpy.types.bpy_struct, name: str) -> None:
     if (curves := _curves_of(owner)) and (curve := curves.find(owner.path_from_id(name))):
         curves.remove(curve)

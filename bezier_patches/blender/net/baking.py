@@ -5,6 +5,7 @@ The mesh keeps the keys as offsets of its control points, so a new tessellation 
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import bpy
@@ -16,7 +17,7 @@ from ...core.meshing import Mesh
 from ...core.nets import Stencils, flat_points, with_points
 from .. import compat
 from ..building import MeshChange
-from ..stored import TAKE_PATH, TAKE_PROPERTY, Bake, Stored, settings_of
+from ..stored import TAKE_PATH, TAKE_PROPERTY, Bake, Stored, baked_names, settings_of
 from ..user_attributes import KEY, Layer, read_keys, write_layer
 from . import cage, faces
 from .pose import Pose, note_faces, read_pose
@@ -100,15 +101,35 @@ def add_keys(obj: bpy.types.Object, mesh: bpy.types.Mesh, motion: Motion) -> Non
     names = []
     for name, values in zip(motion.names, motion.values.T, strict=True):
         block = obj.shape_key_add(name=name, from_mix=False)
-        block.slider_min, block.slider_max = min(values.min(), 0), max(values.max(), 1)
-        steps = np.diff(values) != 0
-        needed = np.append(steps, False) | np.insert(steps, 0, False)
+        _animate(block, motion.frames, values)
         block.value = values[0]
-        if needed.any():
-            compat.set_keyframes(block, "value", np.column_stack([motion.frames, values])[needed])
         names.append(block.name)
     Bake(names, motion.offsets, own_basis).save(settings_of(mesh))
     _add_take(obj, motion.frames)
+
+
+def _animate(block: bpy.types.ShapeKey, frames: Array, values: Array) -> None:
+    block.slider_min, block.slider_max = min(values.min(), 0), max(values.max(), 1)
+    steps = np.diff(values) != 0
+    needed = np.append(steps, False) | np.insert(steps, 0, False)
+    if needed.any():
+        compat.set_keyframes(block, "value", np.column_stack([frames, values])[needed])
+
+
+def animate_joined(obj: bpy.types.Object, mesh: bpy.types.Mesh, sources: Iterable[bpy.types.Mesh]) -> None:
+    """Blender's Join brings the baked keys of other meshes, but not their keyframes."""
+    frames: list[float] = []
+    for source in sources:
+        if source == mesh or not (source.shape_keys and mesh.shape_keys):
+            continue
+        for name in baked_names(settings_of(source)):
+            theirs, own = source.shape_keys.key_blocks.get(name), mesh.shape_keys.key_blocks.get(name)
+            points = compat.sampled_keyframes(theirs, "value") if theirs else None
+            if own and points is not None and compat.sampled_keyframes(own, "value") is None:
+                _animate(own, *points.T)
+                frames += points[[0, -1], 0].tolist()
+    if frames:
+        _add_take(obj, np.sort(frames))
 
 
 def _add_take(obj: bpy.types.Object, frames: Array) -> None:

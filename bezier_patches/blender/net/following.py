@@ -192,6 +192,8 @@ def _regroup(mesh: bpy.types.Mesh, seen: Seen, request: Request) -> None:
     assert face_map is not None
     inherited, planned = regrouping.inherited_net(mesh, face_map), rebuild.plan(mesh, seen, None, request)
     rebuild.apply(mesh, planned, lambda: baking.write_keys(mesh, planned.surface, planned.arrays))
+    if owner := cage.owner_of(mesh):
+        baking.animate_joined(owner, mesh, (piece.source for piece in face_map.pieces))
     inherited = inherited and regrouping.take_over(mesh, planned.surface, inherited)
     if inherited:
         regrouping.release_joined(face_map, inherited.obj)

@@ -98,8 +98,8 @@ def test_a_baked_export_read_back_matches(bp, teapot, animate, extension, tmp_pa
     assert_plays(frames, expected)
 
 
-def assert_plays(frames, expected):
-    obj = bpy.data.objects["teapot"]
+def assert_plays(frames, expected, name="teapot"):
+    obj = bpy.data.objects[name]
     for frame, points in zip(frames, expected):
         found = at(frame, obj) @ np.array(obj.matrix_world)[:3, :3].T
         apart = np.linalg.norm(found[:, None] - points, axis=2)
@@ -159,3 +159,21 @@ def test_a_bake_comes_with_its_net_when_it_is_joined_into_a_plain_surface(teapot
     assert distances(before, shown(joined)).max() < 1e-4
     bpy.ops.object.bezier_patches_bake_remove()
     assert distances(before, shown(joined)).max() < 1e-4
+
+
+@pytest.mark.parametrize("baked_is_active", [True, False])
+def test_a_joined_bake_still_plays_and_reaches_fbx(teapot, baked_is_active, tmp_path):
+    teapot.data.bezier_patches.resolution = 3
+    shape_keyed(give_net(teapot))
+    bake(teapot)
+    bpy.ops.mesh.bezier_patch_add(resolution=3)
+    frames, both = (3, 10, 16), [teapot, bpy.context.active_object]
+    expected = [np.concatenate([at(frame, obj) for obj in both]) for frame in frames]
+    scene.select_only(*both[:: 1 if baked_is_active else -1])
+    bpy.ops.object.join()
+    name = bpy.context.active_object.name
+    assert_plays(frames, expected, name)
+    bpy.ops.export_scene.fbx(filepath=str(tmp_path / "a.fbx"))
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.import_scene.fbx(filepath=str(tmp_path / "a.fbx"))
+    assert_plays(frames, expected, name)
