@@ -197,3 +197,28 @@ def test_a_filled_hole_shares_every_vertex_of_its_rim(gone):
     filled = editing.fill(net, edges_where(net, lambda *point: middle @ point == 1)).net
     assert len(np.unique(filled.points.round(9), axis=0)) == len(filled.points)
     assert bp.seam_report(filled.surface()).counts["open"] == 0
+
+
+@pytest.mark.parametrize("length", [0.25, 2])
+def test_a_flat_square_is_extended_by_the_length_that_is_asked_for(length):
+    net = net_of(bp.Surface([nets.grid(3, 3)]), 1e-5)
+    strip = result(editing.extend(net, edges_where(net, lambda x, y, z: x == 1), length))[1]
+    assert_allclose(np.unique(strip.points[..., 0].round(9)), np.linspace(1, 1 + length, 4))
+
+
+def test_a_hole_of_three_sides_with_uneven_weights_is_closed():
+    scaled = [patch.points * 1.5 ** np.arange(len(patch.points))[:, None, None] for patch in bp.sphere()[1:]]
+    net = net_of(bp.Surface(scaled), 1e-5)
+    after = result(editing.fill(net, edges_where(net, lambda *_: True)))
+    assert reference.shape_of(bp.tessellate(after, 3)) == (1, 0, 2)
+
+
+def test_a_split_that_is_undone_and_done_elsewhere_makes_other_patches():
+    net = net_of(bp.blank_patch(), 1e-5)
+    lineage = Lineage.first(1).named(keys_of(net))
+    for at in (0.3, 0.6):
+        edit = editing.split(net, first_edge(net, 0, 0), at)
+        lineage, ids = descend(lineage, net.ids, edit.net.ids, edit.change)
+        lineage = follow(lineage, replace(edit.net, ids=ids))[0]
+        assert np.isclose(lineage.rectangles[lineage.current], at).sum() == 2
+        lineage = follow(lineage, net)[0]

@@ -185,3 +185,11 @@ def test_weights_stay_positive():
 def test_refusals(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_a_tube_keeps_its_radius_where_one_segment_of_its_path_winds_about():
+    path = np.random.default_rng(3).uniform(-4, 4, (1, 8, 3)) + np.arange(8)[:, None] * (1, 0, 0)
+    surface, centres = bp.sweep(circle(0.3), path), along(path, 4000)
+    assert len(surface) > 4 * 4
+    apart = np.array([np.linalg.norm(centres - point, axis=1).min() for point in samples(surface, 4)[::5]])
+    assert np.abs(apart - 0.3).max() < 1e-4 * np.linalg.norm(np.ptp(path[0], axis=0))

@@ -91,10 +91,10 @@ def test_the_outline_of_a_flat_patch_stays_round():
     assert 1 - np.linalg.norm(rim.mean(axis=1), axis=1).min() <= 1e-3
 
 
-@pytest.mark.parametrize("triangles", [False, True])
+@pytest.mark.parametrize(("triangles", "weld"), [(False, True), (True, True), (True, False)])
 @pytest.mark.parametrize("model", ["teapot", "teacup"])
-def test_angle_limits_the_turn_along_every_edge(model, triangles):
-    mesh = bp.tessellate(bp.teaset(model), tolerance=0.5, angle=np.radians(15), triangles=triangles)
+def test_angle_limits_the_turn_along_every_edge(model, triangles, weld):
+    mesh = bp.tessellate(bp.teaset(model), tolerance=0.5, angle=np.radians(15), triangles=triangles, weld=weld)
     following = np.arange(1, len(mesh.corner_vertices) + 1)
     following[mesh.face_starts[1:] - 1] = mesh.face_starts[:-1]
     turns = np.degrees(np.arccos((mesh.corner_normals * mesh.corner_normals[following]).sum(axis=1).clip(-1, 1)))
@@ -150,3 +150,12 @@ def test_patches_behind_or_across_the_camera_stay_sane(height):
 def test_refusals(options, cause):
     with pytest.raises(ValueError, match=cause):
         bp.tessellate(bp.teaset(), **options)
+
+
+@pytest.mark.parametrize("turn", [0, 4])
+def test_a_flat_patch_with_one_bent_side_is_cut_finely_only_along_that(turn):
+    net = nets.grid(2, 2)
+    net[1, 0, 1] = -0.5
+    mesh = bp.tessellate(bp.Surface([nets.turned(net, turn)]), tolerance=1e-3)
+    # A parabola of height h is within h / n² of its n chords, so it needs 16 of them. Few rows will do.
+    assert 16 <= len(mesh.face_patches) < 3 * 16

@@ -184,3 +184,11 @@ def test_smoothing_a_corner_does_not_depend_on_how_a_patch_is_parametrised(turn)
     given, other = net_from([first, *others]), net_from([turned(first, turn), *others])
     same = [at(other, point) for point in given.points]
     assert_allclose(smooth_seams(other, everything(other))[same], smooth_seams(given, everything(given)), atol=1e-7)
+
+
+@pytest.mark.parametrize("patch", range(1, 5))
+def test_smoothing_a_corner_does_not_depend_on_which_way_a_patch_faces(patch):
+    nets = fan(5)
+    given, other = net_from(nets), net_from([net[::-1] if k == patch else net for k, net in enumerate(nets)])
+    same = [at(other, point) for point in given.points]
+    assert_allclose(smooth_seams(other, everything(other))[same], smooth_seams(given, everything(given)), atol=1e-7)

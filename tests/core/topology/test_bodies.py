@@ -88,3 +88,8 @@ def test_bodies_are_kept():
 def test_bodies_that_share_a_vertex_of_the_net_are_one():
     sheets = block()[:1] + block((0, 1, 0))[:1] + block((0, 2, 0))[:1] + block((5, 0, 0))[:2]
     assert shared_bodies(net_of(sheets, 1e-5), np.array([3, -1, 1, 2, -1])).tolist() == [1, 1, 1, 2, -1]
+
+
+@pytest.mark.parametrize("corner", [(1, 5, 1), (-2, 1, 1), (1, 1, 4)])
+def test_a_solid_beside_a_larger_one_is_no_void(corner):
+    assert bp.seam_report(body(block(size=3) + inverted(block(corner)))).volume == pytest.approx(27 + 1)

@@ -7,6 +7,7 @@ from pytest import approx
 import bezier_patches as bp
 from bezier_patches.formats import writing
 from bezier_patches.formats.cad import brep_of
+from bezier_patches.formats.cad.document import real
 from tests import corpus, junctions
 from tests.formats.cad.judge import Opened, integrals
 
@@ -145,3 +146,8 @@ def test_refusals_leave_the_old_file(file, tmp_path):
 def test_a_degree_that_opencascade_cannot_read_gets_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="degree 26"):
         writing.write(bp.Surface([bp.Patch(SQUARE).elevate(26, 1)]), tmp_path / "a.step")
+
+
+@pytest.mark.parametrize(("number", "text"), [(2, "2.0"), (1e-5, "1.E-05"), (-3e22, "-3.E+22"), (1.5e-7, "1.5E-07")])
+def test_a_real_always_has_its_point(number, text):
+    assert real(number) == text

@@ -195,3 +195,8 @@ def test_real_files(case):
         assert not [face for face in faces if isinstance(face, str)]
         assert len(faces) == int(case["faces"])
         assert UNITS[model.unit] == UNITS[case["unit"].replace("inch", "in")]
+
+
+def test_a_name_counted_in_bytes_may_have_dashes_that_were_made_plain(tmp_path):
+    (path := tmp_path / "part").write_bytes(by_bytes("Gehäuse \u2013 links \u2013 oben"))
+    assert iges.parse(Text(load(path))).instances[0].body.entries[0].name == "Gehäuse - links - oben"

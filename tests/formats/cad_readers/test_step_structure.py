@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from bezier_patches.formats.cad import UNITS
 from bezier_patches.formats.errors import PastLimit
 
 from . import step_texts as s
@@ -76,6 +77,17 @@ def test_units(length, unit, scale):
     model = s.model_of(s.solid(), length=length)
     assert model.unit == unit
     assert model.instances[0].matrix == pytest.approx(np.diag([scale, scale, scale, 1]))
+
+
+PREFIXES = "ATTO FEMTO PICO NANO MICRO MILLI CENTI DECI DECA HECTO KILO MEGA GIGA TERA PETA EXA"
+
+
+@pytest.mark.parametrize(
+    ("prefix", "power"), [*zip(PREFIXES.split(), [*range(-18, -2, 3), -2, -1, 1, 2, *range(3, 19, 3)])]
+)
+def test_every_prefix_of_the_metre(prefix, power):
+    model = s.model_of(s.solid(), length=s.MM.replace("MILLI", prefix))
+    assert UNITS[model.unit] * model.instances[0].matrix[0, 0] / 10.0**power == pytest.approx(1)
 
 
 def relation(first, second, source, target):

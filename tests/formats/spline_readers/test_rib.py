@@ -153,3 +153,8 @@ def test_refusals(name, read_text):
     with pytest.raises(bp.PatchFileError, match=cause) as caught:
         read_text(content)
     assert caught.value.line == line
+
+
+@pytest.mark.parametrize(("degrees", "corner"), [(90, [0, 1, 1]), (180, [-1, 0, 1]), (-450, [0, -1, 1])])
+def test_quarter_turns_leave_no_rounding(degrees, corner, read_text):
+    assert read_text(f"Rotate {degrees} 0 0 1\n{SQUARE}")[0].points[1, 0].tolist() == corner
