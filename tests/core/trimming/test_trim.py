@@ -134,3 +134,9 @@ def test_a_plate_with_a_hole_is_closed():
     assert area(nets) == pytest.approx(48)
     assert is_closed(nets, resolution=4)
     assert is_closed(nets, tolerance=0.005, triangles=True)
+
+
+def test_a_joint_just_beside_a_knot_line_makes_no_thin_patch():
+    found = trim(sheet(2), [circle(0.5, 0.5, 0.15, 0.03)], TOLERANCE)
+    assert area(found.nets) == pytest.approx(np.pi * 0.15**2, abs=1e-12)
+    assert min(area([net]) for net in found.nets) > 0.05 * area(found.nets)
