@@ -38,11 +38,12 @@ def stage(
         assert isinstance(sun, bpy.types.SunLight)
         sun.energy, sun.angle = strength, 0.3
         _aimed(scene, sun, direction)
-    if bare := [obj.data for obj in objects if isinstance(obj.data, bpy.types.Mesh) and not obj.data.materials]:
+    if bare := [obj.data for obj in objects if isinstance(obj.data, bpy.types.Mesh) and not any(obj.data.materials)]:
         glaze = bpy.data.materials.new("Glaze")
         for name, value in (("Base Color", (0.72, 0.42, 0.22, 1)), ("Roughness", 0.25)):
             _set_input(compat.node_tree(glaze), "BSDF_PRINCIPLED", name, value)
         for mesh in bare:
+            mesh.materials.clear()  # It may have empty slots, such as the FBX exporter leaves.
             mesh.materials.append(glaze)
     points = np.concatenate([_world_points(obj) for obj in objects])
     scene.camera = _aimed(scene, bpy.data.cameras.new("Camera"), _facing(points, np.array(view)).tolist())
