@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import TINY, Array, blocks, dot, norm
 from ...geometry import basis, is_rational
-from ..piecewise import Piecewise, domain, grid_points, points_at
+from ..piecewise import Piecewise, domain, grid_points, points_at, span_boxes, spans_at
 
 _MOST_SEEDS = 240
 #: In tolerances
@@ -68,8 +68,8 @@ class Inverse:
         uv, gaps = np.empty((len(targets), 2)), np.full(len(targets), np.inf)
         for tries in (1, 12):
             # A curve may be off the surface all along, and then a gap like the others' is no miss.
-            if len(missed := np.flatnonzero(gaps > self.tolerance)) and tries > 1:
-                missed = missed[gaps[missed] > min(4 * np.median(gaps), _USUAL * self.tolerance)]
+            usual = min(4 * np.median(gaps), _USUAL * self.tolerance)
+            missed = np.flatnonzero(gaps > max(self.tolerance, usual))
             for part in blocks(len(missed), len(self._grid), 1_000_000):
                 rows, grid = missed[part], self._grid - targets[0]
                 distances = (grid**2).sum(axis=1) - 2 * (targets[rows] - targets[0]) @ grid.T
@@ -110,10 +110,10 @@ class Inverse:
     def _frames(self, uv: Array) -> tuple[Array, Array, Array]:
         """At parameters (2, N): the points (3, N), their slopes (2, 3, N) in their spans, and those spans' widths."""
         nets, (_, rows, columns, width), count = self.surface.nets, self.surface.nets.shape, uv.shape[1]
-        (i, j), ends = zip(*map(_span_ends, self.surface[1:], uv), strict=True)
-        low, high = np.array(ends).swapaxes(0, 1)
+        spans = spans_at(self.surface, uv.T)
+        low, high = span_boxes(self.surface, spans).transpose(1, 2, 0)
         along, across = map(_with_slopes, (rows - 1, columns - 1), (uv - low) / (high - low))
-        curves = along @ nets[j * (len(self.surface.breaks_u) - 1) + i].reshape(count, rows, -1)
+        curves = along @ nets[spans].reshape(count, rows, -1)
         # The point, and then its slopes by v, by u and by both
         values = (across[:, None] @ curves.reshape(count, 2, columns, width)).reshape(count, 4, width)
         values = values[:, [0, 2, 1]].transpose(1, 2, 0).copy()
@@ -121,12 +121,6 @@ class Inverse:
             values = values / values[0, 3]
             values[1:, :3] -= values[0, :3] * values[1:, 3:]
         return values[0, :3], values[1:, :3], high - low
-
-
-def _span_ends(breaks: Array, t: Array) -> tuple[Array, tuple[Array, Array]]:
-    """The span of each parameter, or the nearest, with its start and its end."""
-    spans = breaks[1:-1].searchsorted(t, "right")
-    return spans, (breaks[spans], breaks[1:][spans])
 
 
 def _with_slopes(degree: int, t: Array) -> Array:
