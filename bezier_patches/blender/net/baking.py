@@ -122,10 +122,11 @@ def animate_joined(obj: bpy.types.Object, mesh: bpy.types.Mesh, sources: Iterabl
     for source in sources:
         if source == mesh or not (source.shape_keys and mesh.shape_keys):
             continue
+        animated = compat.keyframed_paths(mesh.shape_keys)
         for name in baked_names(settings_of(source)):
             theirs, own = source.shape_keys.key_blocks.get(name), mesh.shape_keys.key_blocks.get(name)
             points = compat.sampled_keyframes(theirs, "value") if theirs else None
-            if own and points is not None and compat.sampled_keyframes(own, "value") is None:
+            if own and points is not None and own.path_from_id("value") not in animated:
                 _animate(own, *points.T)
                 frames += points[[0, -1], 0].tolist()
     if frames:
